@@ -9,7 +9,9 @@ from ..curve import Curve, Notice
 from ..estimates import Parameters
 from ..method import apply_all
 from ..results import CurveResult, MethodResult, Window
-from . import (
+from .examination import examine
+from .fit.diagnosis import glitch_notice
+from .methods import (
     cheung,
     differential_resistance,
     full_fit,
@@ -21,10 +23,8 @@ from . import (
     thermionic,
     werner,
 )
-from .diagnosis import glitch_notice
-from .examination import examine
 from .parameters import with_stated_errors
-from .rectification import Sign
+from .screening.rectification import Sign
 from .siblings import forward_sign
 from .smoothing import thinned
 from .sweep import Sweep

@@ -2,8 +2,8 @@
 
 from ..curve import Curve
 from ..findings import Findings
-from .rectification import Hints, Sign
-from .screening import screen
+from .screening.rectification import Hints, Sign
+from .screening.screen import screen
 from .study import Study
 
 _SOFTEST = 0.15  # V: the largest nkT/q that is believed of a barely exponential curve

@@ -7,8 +7,8 @@ from ..constants import BOLTZMANN
 from ..curve import Curve
 from ..estimates import Parameters, exponential
 from ..results import Parameter
-from .fit import Fit
-from .model import CONDUCTANCE, RESISTANCE, SLOPE
+from .fit.fit import Fit
+from .fit.model import CONDUCTANCE, RESISTANCE, SLOPE
 from .sweep import Sweep
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..curve import Array, Curve
 from ..results import CurveResult
-from .rectification import Sign
+from .screening.rectification import Sign
 from .smoothing import median
 
 _CLEARLY = 2.0

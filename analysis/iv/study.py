@@ -8,10 +8,10 @@ import numpy as np
 
 from ..curve import Array
 from ..results import NotApplicableError, Window
-from .fit import Fit, fit_sweep
+from .fit.fit import Fit, fit_sweep
+from .fit.start import first_model
 from .noise import LEAST_RELATIVE, Noise
 from .smoothing import Indices, Mask, means, scatter, sizes
-from .start import first_model
 from .sweep import ZERO_BIAS, Points, Sweep
 
 _MOST_POINTS = 400

@@ -8,7 +8,7 @@ import numpy as np
 from ..constants import BOLTZMANN
 from ..curve import Array
 from ..materials import Properties
-from .rise import Rise
+from .screening.rise import Rise
 from .smoothing import Indices, Mask
 
 Kind = Literal["diode", "reverse", "partial", "not_rectifying", "too_short"]

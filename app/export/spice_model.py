@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from ...analysis import CurveResult
 from ...analysis.constants import BOLTZMANN
 from ...analysis.curve import Array
-from ...analysis.iv.model import CONDUCTANCE, KNEE, RESISTANCE, SLOPE, Model
+from ...analysis.iv.fit.model import CONDUCTANCE, KNEE, RESISTANCE, SLOPE, Model
 from ...analysis.results import Window
 from ..wording import number_text
 

@@ -6,7 +6,7 @@ from random_diodes import Diode
 
 from diodelab.analysis import Device
 from diodelab.analysis.iv import analyze_iv, quick_estimate
-from diodelab.analysis.iv.model import Model
+from diodelab.analysis.iv.fit.model import Model
 from support.iv import assert_recovers, codes, message, simulated, values, volts
 
 

@@ -1,0 +1,1 @@
+"""The diode equation, fitted to one curve."""

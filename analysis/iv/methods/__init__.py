@@ -1,0 +1,1 @@
+"""One file for each way to extract parameters from a screened I-V curve."""

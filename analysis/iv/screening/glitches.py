@@ -1,0 +1,39 @@
+"""Glitches so large that they need no model to be seen. The fit finds the smaller ones."""
+
+import math
+
+import numpy as np
+
+from ..smoothing import Mask, deglitched, running_median, step_sizes
+from ..sweep import Points
+
+_LEAST_POINTS = 8
+_WILD = 10.0  # times the usual step between neighbours
+_LEAST_JUMP = math.log(5)
+
+
+def wild_points(points: Points, floor: float) -> Mask:
+    if points.size < _LEAST_POINTS:
+        return np.zeros(points.size, dtype=bool)
+    smooth = deglitched(points.current)
+    usual = np.maximum(running_median(step_sizes(points.current), 11), floor)
+    local = np.maximum(np.abs(np.gradient(smooth)), usual)
+    wild = np.abs(points.current - smooth) > _WILD * local + 0.05 * np.abs(smooth)
+    for sign in (1, -1):
+        wild[::sign][-2:] = _wild_ends(points.turned(sign), floor)
+    return wild
+
+
+def _wild_ends(points: Points, floor: float) -> list[bool]:
+    """The last two points have no neighbours beyond them, so the three before point the way."""
+    voltage, current = (column[-5:].tolist() for column in points)
+    if not (voltage[0] > 0 and 20 * floor < current[0] < current[1] < current[2]):
+        return [False, False]
+    rate = math.log(current[2] / current[0]) / (voltage[2] - voltage[0])
+    # After a current that saturates, a jump is a breakdown.
+    rate = rate if rate * voltage[2] > 0.8 else math.inf
+    return [
+        value < 0.5 * current[2]
+        or math.log(value / current[2]) > _LEAST_JUMP + 2 * rate * (volts - voltage[2])
+        for volts, value in zip(voltage[3:], current[3:], strict=True)
+    ]
