@@ -45,6 +45,16 @@ class Device:
         vars(self).update(checks.device_fields(vars(self)))
 
 
+class Accuracy(NamedTuple):
+    """How well the instrument behind a curve is calibrated, as standard deviations."""
+
+    voltage_gain: float = 0.0  # relative
+    voltage_offset: float = 0.0  # V
+    current_gain: float = 0.0  # relative
+    capacitance_gain: float = 0.0  # relative
+    origin: str = ""  # in words, such as the model and its data sheet's figures
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Curve:
     """One sweep, in SI units, with its points in the order and the sign in which they came."""
@@ -59,6 +69,7 @@ class Curve:
     temperature_stderr: float = 0.0  # K; differs from sweep to sweep, unlike a calibration's error
     per_area: bool = False
     compliance: float | None = None  # the current limit, where it is known
+    accuracy: Accuracy = field(default_factory=Accuracy)
     device: Device = field(default_factory=Device)
     source: str = ""  # the path as given
     label: str = ""  # tells the curves of one source apart

@@ -17,14 +17,36 @@ class NotApplicableError(Exception):
 
 @dataclass(frozen=True)
 class Parameter:
+    """A value with its errors. Each error is one standard deviation, in the value's unit.
+
+    `stderr` comes from the data's scatter and the choice of window, and is NaN where the data give
+    none; use it to compare results from one bench. `budget` holds, for each source that repeating
+    the measurement would not reveal, the signed shift that its uncertainty causes. `systematic` is
+    their sum in quadrature. Quote `total`.
+    """
+
     value: float
-    stderr: float  # one standard deviation; NaN where the data give none
+    stderr: float
     unit: str = ""
-    systematic: float | None = None  # from the stated uncertainty in area, A* and temperature
+    systematic: float | None = None
+    budget: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.budget:
+            vars(self)["systematic"] = math.hypot(*self.budget.values())
+
+    @property
+    def total(self) -> float:
+        """`stderr` and `systematic` in quadrature; NaN if there is neither."""
+        known = [error for error in (self.stderr, self.systematic) if _number(error) is not None]
+        return math.hypot(*filter(None, known)) if known else math.nan
 
     def to_json(self) -> dict[str, Any]:
         fields = {"value": _number(self.value), "stderr": _number(self.stderr), "unit": self.unit}
-        return fields | _given(systematic=_number(self.systematic))
+        if self.systematic is None:
+            return fields
+        errors = {"systematic": self.systematic, "total": self.total, "budget": self.budget}
+        return fields | _plain(errors)
 
 
 @dataclass(frozen=True, eq=False)

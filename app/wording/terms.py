@@ -1,0 +1,117 @@
+"""The names and symbols of parameters, mechanisms and kinds of curve."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .text import sentence
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Term(NamedTuple):
+    """A parameter's name in words, and its symbol as a letter with a subscript."""
+
+    name: str
+    letter: str = ""
+    subscript: str = ""
+
+    @property
+    def symbol(self) -> str:
+        """In plain text; the name stands in where custom has no symbol."""
+        if not self.letter:
+            return self.name
+        head, _, tail = self.subscript.partition(",")
+        if head.isdecimal() or not head:
+            head = head.translate(_SUBSCRIPTS)
+        elif len(head) > 2:
+            head, tail = "", self.subscript
+        return self.letter + head + (f" ({tail.replace(',', ', ')})" if tail else "")
+
+
+_TERMS = {
+    "ideality": Term("Ideality factor", "n"),
+    "slope_voltage": Term("Slope voltage", "nkT/q"),
+    "doping": Term("Doping", "N"),
+    "doping_shallow": Term("Doping at the least depth", "N", "shallow"),
+    "doping_deep": Term("Doping at the greatest depth", "N", "deep"),
+    "effective_doping": Term("Effective doping", "N", "eff"),
+    "built_in_voltage": Term("Built-in voltage", "V", "bi"),
+    "barrier_height": Term("Barrier height", "φ", "B"),
+    "barrier_height_as_published": Term("Barrier height, formula as published", "φ", "B,publ."),
+    "barrier_height_cv": Term("Barrier height from C-V", "φ", "B,C-V"),
+    "saturation_current": Term("Saturation current", "I", "0"),
+    "saturation_current_density": Term("Saturation current density", "J", "0"),
+    "series_resistance": Term("Series resistance", "R", "s"),
+    "series_resistance_h": Term("Series resistance from H(I)", "R", "s,H"),
+    "shunt_resistance": Term("Shunt resistance", "R", "sh"),
+    "peak_voltage": Term("Voltage of the dV/dI peak", "V", "peak"),
+    "zero_bias_resistance": Term("Resistance at zero bias", "R", "0"),
+    "rectification_ratio": Term("Rectification ratio"),
+    "leakage_current": Term("Leakage current", "I", "R"),
+    "breakdown_voltage": Term("Breakdown voltage", "V", "BR"),
+    "schottky_coefficient": Term("Schottky coefficient", "β", "S"),
+    "poole_frenkel_coefficient": Term("Poole-Frenkel coefficient", "β", "PF"),
+    "interface_state_density": Term("Density of interface states", "N", "ss"),
+    "capacitance": Term("Capacitance", "C"),
+    "stray_capacitance": Term("Stray capacitance", "C", "0"),
+    "activation_energy": Term("Activation energy", "E", "a"),
+    "richardson_constant": Term("Richardson constant", "A*"),
+    "richardson": Term("Richardson constant", "A*"),
+    "temperature_coefficient": Term("Temperature coefficient of the barrier", "α"),
+    "mean_barrier": Term("Mean barrier", "φ", "mean"),
+    "sigma": Term("Spread of the barrier", "σ"),
+    "rho2": Term("Bias coefficient of the mean", "ρ", "2"),
+    "rho3": Term("Bias coefficient of the variance", "ρ", "3"),
+    "knee_temperature": Term("Knee temperature", "T", "knee"),
+    "e00": Term("Tunnelling energy", "E", "00"),
+    "t0": Term("Excess temperature", "T", "0"),
+    "exponent": Term("Exponent", "m"),
+    "area_current": Term("Current through the area", "J", "area"),
+    "perimeter_current": Term("Current at the edge", "J", "edge"),
+}
+_QUALIFIERS = {"cold": ", cold side", "theory": ", in theory"}
+_MECHANISMS = {
+    "thermionic": "Thermionic emission over one barrier",
+    "inhomogeneous": "Thermionic emission over an inhomogeneous barrier",
+    "tunnelling": "Tunnelling through the barrier",
+    "t0": "Thermionic emission with the T₀ effect",
+    "constant_ideality": "A constant ideality factor above 1",
+    "no_model_fits": "No model fits",
+    "undetermined": "Not determined",
+}
+_KINDS = {"iv": "I-V", "cv": "C-V"}
+
+
+def term(key: str, unit: str = "") -> Term:
+    """For any parameter's key: one that is not listed is spelt out."""
+    if known := _TERMS.get(key):
+        is_density = known.letter == "I" and unit.endswith("/cm²")
+        return Term(f"{known.name} density", "J", known.subscript) if is_density else known
+    stem, _, last = key.rpartition("_")
+    if stem in _TERMS and (last in _QUALIFIERS or last.isdecimal()):
+        name, letter, subscript = _TERMS[stem]
+        name = name + _QUALIFIERS.get(last, f" {last}")
+        return Term(name, letter, f"{subscript},{last}".lstrip(","))
+    return Term(sentence(key.replace("_", " ")))
+
+
+def parameter_name(key: str) -> str:
+    return term(key).name
+
+
+def parameter_symbol(key: str) -> str:
+    return term(key).symbol
+
+
+def in_order(keys: Iterable[str]) -> list[str]:
+    """Each key once, in the customary order, for the columns of a table."""
+    ranks = {key: rank for rank, key in enumerate(_TERMS)}
+    return sorted(dict.fromkeys(keys), key=lambda key: ranks.get(key, len(ranks)))
+
+
+def mechanism_name(code: str) -> str:
+    return _MECHANISMS.get(code) or sentence(code.replace("_", " "))
+
+
+def kind_name(kind: str) -> str:
+    return _KINDS[kind]
