@@ -1,8 +1,8 @@
 """Files as people saved them, to curves.
 
-A front end (`formats`) brings each format to tables. From there on all formats share one path:
-`columns` says what each column holds, `pairing` which belong together, `sweeps` where one curve
-ends and the next begins, and `temperatures` how warm it was.
+`formats` brings each kind of file to `tables`. From there on all share one path, in
+`interpretation`: `columns` says what each column holds, `pairing` which belong together, `sweeps`
+where one curve ends and the next begins, and `temperatures` how warm it was.
 """
 
 from .device_sheet import check_sheet

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from ...common.errors import InputError
 from . import limits
-from .workbooks import is_workbook
+from .formats.workbooks import is_workbook
 
 StrPath = str | os.PathLike[str]
 

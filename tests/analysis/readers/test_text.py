@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from diodelab.analysis.readers.numbers import to_number
+from diodelab.analysis.readers.tables.numbers import to_number
 from diodelab.common.errors import InputError
 from diodelab.common.status import Status
 from support.saved_files import AMPS, V, assert_iv, codes, rows

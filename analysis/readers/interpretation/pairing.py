@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...common.errors import InputError
-from ..curve import Array
-from .statements import frequency_in_name, temperatures_in_name
-from .table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
-from .units import READINGS, Quantity
+from ....common.errors import InputError
+from ...curve import Array
+from ..tables.statements import frequency_in_name, temperatures_in_name
+from ..tables.table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
+from ..tables.units import READINGS, Quantity
 
 _LOSSES = (Quantity.CONDUCTANCE, Quantity.DISSIPATION, Quantity.RESISTANCE, Quantity.QUALITY)
 _TERMINAL = re.compile(r"[a-z]{1,2}|anode|cathode|drain|gate|source|sub\w*|bulk|base|low?|hi(gh)?")

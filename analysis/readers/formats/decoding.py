@@ -2,9 +2,9 @@
 
 import re
 
-from ...common.errors import InputError
-from ...common.text import marked_encoding
-from .vocabulary import FOREIGN_WORDS
+from ....common.errors import InputError
+from ....common.text import marked_encoding
+from ..tables.vocabulary import FOREIGN_WORDS
 
 _CODE_PAGES = ("cp1252", "cp1251", "cp1253", "cp1254", "cp1250", "cp850", "mac_roman")
 _CODE_PAGES += ("cp932", "gbk", "cp949", "big5", "koi8_r", "cp866")

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...common.quantities import DIMENSIONS, ZERO_CELSIUS
+from ....common.quantities import DIMENSIONS, ZERO_CELSIUS
 from .numbers import plain
 
 

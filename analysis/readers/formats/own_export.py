@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...common.status import Status
-from .table import Table
-from .units import Quantity
+from ....common.status import Status
+from ..tables.table import Table
+from ..tables.units import Quantity
 
 _RESULT_SHEETS = {"Best values", "Methods", "Notes"}
 

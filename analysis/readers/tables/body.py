@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curve import Array
-from . import limits
+from ...curve import Array
+from .. import limits
 from .headings import Heading
 from .numbers import Cell, to_number
 from .rows import Rows, is_comment, is_reading

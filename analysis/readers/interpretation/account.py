@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..curve import Array, Notice
-from .blocks import EMPTY, UNREADABLE
-from .body import MISFIT
+from ...curve import Array, Notice
+from ..tables.blocks import EMPTY, UNREADABLE
+from ..tables.body import MISFIT
+from ..tables.table import FEWEST_POINTS, Column, Indices, Table
 from .pairing import Pair
 from .scaling import Scaled
 from .sweeps import Sweep
-from .table import FEWEST_POINTS, Column, Indices, Table
 
 _TOO_FEW = "too few to be a curve of their own"
 _WORRYING = (UNREADABLE, MISFIT, _TOO_FEW)

@@ -1,0 +1,1 @@
+"""From rows of cells to tables of numbers, with what the text around them says."""
