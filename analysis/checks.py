@@ -21,6 +21,8 @@ _DEVICE_DIMENSIONS = {
     "stray_capacitance": "capacitance",
     "series_resistance": "resistance",
     "temperature_uncertainty": "temperature difference",
+    "irradiance": "irradiance",
+    "light_power": "power",
 }
 _TEXTS = ("name", "group", "material")
 _SHARES = ("area_uncertainty", "richardson_uncertainty")
@@ -56,6 +58,8 @@ def device_fields(given: Mapping[str, Any]) -> Fields:
             continue
         if name in _TEXTS:
             fields[name] = str(value)
+        elif name == "forward":
+            fields[name] = _side(value)
         elif name in _SHARES:
             fields[name] = _share(name, value)
         else:
@@ -85,6 +89,12 @@ def curve_fields(given: Mapping[str, Any]) -> Fields:
 
 def table_fields(given: Mapping[str, Any]) -> Fields:
     return _columns(given, ["temperature", "saturation_current", "ideality"])
+
+
+def _side(value: Any) -> str:
+    if (side := str(value).strip().lower()) not in ("positive", "negative"):
+        raise InputError(f"forward must be 'positive' or 'negative', not {value!r}")
+    return side
 
 
 def _share(name: str, value: Any) -> float:

@@ -40,6 +40,9 @@ class Device:
     area_uncertainty: float | None = None  # relative, one standard deviation
     richardson_uncertainty: float | None = None  # relative
     temperature_uncertainty: float | None = None  # K
+    forward: str | None = None  # the sign of a forward voltage: "positive" or "negative"
+    irradiance: float | None = None  # W/cm² of light, for the efficiency of a lit diode
+    light_power: float | None = None  # W on the device, in place of the irradiance
 
     def __post_init__(self) -> None:
         vars(self).update(checks.device_fields(vars(self)))

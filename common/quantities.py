@@ -56,11 +56,17 @@ _RATES = {
 }
 _RESISTANCES = _prefixed("Ω", "ohm") | _prefixed("ohm") | _prefixed("Ohm")
 _DENSITIES = {"cm-3": 1.0, "/cm3": 1.0, "m-3": 1e-6, "/m3": 1e-6}
+_IRRADIANCES = {"sun": 0.1, "suns": 0.1} | {
+    f"{watts}/{area}": float(Decimal(repr(size)) / Decimal(repr(_AREAS[area])))
+    for watts, size in _prefixed("W").items()
+    for area in ("m2", "cm2", "mm2")
+}
 
 DIMENSIONS = {
     "voltage": Dimension("V", "0.5 V", _prefixed("V", "volt")),
     "current": Dimension("A", "20 mA", _prefixed("A", "amp", "ampere")),
     "power": Dimension("W", "50 mW", _prefixed("W", "watt")),
+    "irradiance": Dimension("W/cm2", "100 mW/cm2", _IRRADIANCES),
     "resistance": Dimension("ohm", "10 kohm", _RESISTANCES),
     "capacitance": Dimension("F", "2 pF", _prefixed("F", "farad")),
     "frequency": Dimension("Hz", "1 MHz", _prefixed("Hz", "hertz")),

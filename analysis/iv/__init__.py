@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..curve import Curve, Notice
+from ..curve import Array, Curve, Notice
 from ..estimates import Parameters
 from ..method import apply_all
 from ..results import CurveResult, MethodResult, Window
@@ -53,6 +54,14 @@ _BEST = (
 _QUICK_POINTS = 400
 
 
+class ForwardPoints(NamedTuple):
+    """Sorted by voltage. Currents are in A, or A/cm² for a density with no area."""
+
+    voltage: Array
+    current: Array
+    sigma: Array  # of each current, with the noise in its voltage included
+
+
 def analyze_iv(
     curve: Curve, windows: Mapping[str, Window] = {}, forward: Sign | None = None
 ) -> CurveResult:
@@ -94,6 +103,21 @@ def quick_estimate(curve: Curve) -> Parameters:
         study, _ = examine(curve)
         found = full_fit.determined(study.fit, study.sweep)[0] if study.fit else {}
     return with_stated_errors(found, curve)
+
+
+def forward_points(result: CurveResult) -> ForwardPoints | None:
+    """The valid forward points of an analysed curve, for a fit of one's own; None if no diode.
+
+    Forward bias is positive, and offsets and any photocurrent are taken off. Points above and
+    below the range of `full_fit` are included.
+    """
+    with np.errstate(all="ignore"):
+        study, _ = examine(result.curve)
+        if not result.best or study.fit is None:
+            return None
+        voltage, current = study.points.at(study.points.voltage > 0)
+        at = study.fit.model.solve(voltage)
+        return ForwardPoints(voltage, current, study.noise.of(current, at.conductance))
 
 
 def reconciled(

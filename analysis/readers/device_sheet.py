@@ -39,10 +39,12 @@ _DIMENSIONS = {
     "interlayer_thickness": "length",
     "stray_capacitance": "capacitance",
     "series_resistance": "resistance",
+    "irradiance": "irradiance",
+    "light_power": "power",
     "temperature_uncertainty": "temperature difference",
 }
 _QUANTITY = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(.*)")
-_WORDED = ("file", "name", "group", "material")
+_WORDED = ("file", "name", "group", "material", "forward")
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|/(.*)|[ _]([cmu]?m\^?2?|k|(?:deg|°)?c))", re.I)
 
 

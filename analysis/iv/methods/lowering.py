@@ -33,15 +33,16 @@ def lowering(study: Study, side: Points) -> MethodResult:
     saturated = side.voltage > 5 * (thermal or 0.03)
     part = side.at(saturated & (side.current > 10 * study.noise.floor))
     part = part.at(thinned(part.size, 2000))
-    if part.size < LEAST_POINTS or part.voltage[-1] < 2 * part.voltage[0]:
-        return _verdict("undetermined: too few reverse points above the noise")
+    if part.size < LEAST_POINTS:
+        where = "above the noise" if saturated.sum() >= LEAST_POINTS else "beyond 5kT/q"
+        return _verdict(f"undetermined: too few reverse points {where}, before any breakdown")
     if abs(math.log(median(part.current[-3:]) / median(part.current[:3]))) < _SATURATED:
         return _verdict("saturated, with no lowering")
     if _is_ohmic(part):
         return _verdict(OHMIC)
     optical, field = study.sweep.properties.optical_permittivity, _field(study, part)
     if not (thermal and optical and field is not None):
-        why = "undetermined: needs --temperature, --material, --doping and the area"
+        why = f"undetermined: needs {', and '.join(_missing_options(study))}"
         return MethodResult(details={"mechanism": why}, plots=(_voltage_plot(study, part),))
 
     theory = math.sqrt(CHARGE / (4 * math.pi * VACUUM_PERMITTIVITY * optical))
@@ -72,6 +73,20 @@ def lowering(study: Study, side: Points) -> MethodResult:
 
 def _verdict(words: str) -> MethodResult:
     return MethodResult(details={"mechanism": words})
+
+
+def _missing_options(study: Study) -> list[str]:
+    sweep, known = study.sweep, study.sweep.properties
+    constants = {
+        "--richardson": known.richardson,
+        "--permittivity": known.permittivity,
+        "--optical-permittivity": known.optical_permittivity,
+    }
+    if known.material is None and not any(constants.values()):
+        constants = {"--material": None}
+    area = known.area or sweep.per_area
+    given = {"--temperature": sweep.temperature, "--doping": known.doping, "--area": area}
+    return [option for option, value in (given | constants).items() if not value]
 
 
 def _is_ohmic(part: Points) -> bool:

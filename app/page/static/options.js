@@ -10,13 +10,19 @@ const USUAL = {
   richardson: ["A* (A cm⁻² K⁻²)", "the material's"],
 };
 
+const HINTS = {
+  forward: "positive or negative",
+  irradiance: "e.g. 100 mW/cm2",
+  light_power: "e.g. 5 mW",
+};
+
 const form = byId("options");
 let shown = { options: {}, series: false };
 
 const inputs = () => [...form.querySelectorAll("input[name]")];
 
 function field(name) {
-  const [label, placeholder] = USUAL[name] ?? [capital(name.replaceAll("_", " "))];
+  const [label, placeholder] = USUAL[name] ?? [capital(name.replaceAll("_", " ")), HINTS[name]];
   const list = name === "material" ? "materials" : undefined;
   const title = `--${name.replaceAll("_", "-")}`;
   return element(

@@ -177,7 +177,8 @@ def test_schottky_lowering_is_told_from_poole_frenkel_emission():
     trapped = replace(curve, current=current * np.expm1(curve.voltage / thermal(350)))
     assert analyze_iv(trapped).methods["reverse"].details["mechanism"] == "Poole-Frenkel emission"
     unknown = replace(curve, device=Device(material="n-Si"))
-    assert "--doping" in analyze_iv(unknown).methods["reverse"].details["mechanism"]
+    verdict = analyze_iv(unknown).methods["reverse"].details["mechanism"]
+    assert verdict == "undetermined: needs --doping, and --area"
 
 
 def test_interface_states_follow_from_the_ideality(result):
