@@ -14,14 +14,14 @@ from ...common.errors import InputError
 from ...common.quantities import parse_quantity
 from .. import checks
 from ..curve import Device
-from . import formats, workbooks
-from .numbers import Decimal, plain, to_number
+from .formats import detection, workbooks
+from .interpretation.temperatures import ask_unit, unit_of_bare
 from .options import ReadOptions
 from .paths import read_bytes
-from .rows import Rows, is_comment
-from .statements import Temperature, circle
-from .temperatures import ask_unit, unit_of_bare
-from .units import KELVIN, Quantity, parse_unit
+from .tables.numbers import Decimal, plain, to_number
+from .tables.rows import Rows, is_comment
+from .tables.statements import Temperature, circle
+from .tables.units import KELVIN, Quantity, parse_unit
 
 _ALIASES = {
     **dict.fromkeys(("file", "filename", "file_name", "path"), "file"),
@@ -99,7 +99,7 @@ def _load(data: bytes, name: str, temperature_unit: str | None) -> list[tuple[st
     if workbooks.is_workbook(data):
         rows = Rows(next(iter(workbooks.read_sheets(data).values()), []), None)
     else:
-        rows = formats.text_rows(data, ReadOptions())[0]
+        rows = detection.text_rows(data, ReadOptions())[0]
     lines = [(index + 1, rows.words(index)) for index in range(len(rows))]
     filled = iter([line for line in lines if any(line[1]) and not is_comment(line[1][0])])
     columns = _header(filled, temperature_unit or "")

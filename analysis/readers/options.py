@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ...common.errors import InputError
 from .. import checks
-from .numbers import Decimal
-from .units import Quantity, Unit, parse_unit
+from .tables.numbers import Decimal
+from .tables.units import Quantity, Unit, parse_unit
 
 _UNIT_EXAMPLES = {
     Quantity.VOLTAGE: "V or mV",

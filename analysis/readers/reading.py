@@ -11,17 +11,19 @@ from ...common.errors import InputError
 from ...runfile.reader import is_run_file
 from ..curve import Curve, Device, Measurement, Notice
 from ..runs import read_run
-from . import account, formats, limits
-from .columns import identify
-from .curves import Draft, draft_curves
+from . import limits
 from .device_sheet import Listing, listing_of
+from .formats import detection
+from .interpretation import account
+from .interpretation.columns import identify
+from .interpretation.curves import Draft, draft_curves
+from .interpretation.series_tables import read_series
+from .interpretation.temperatures import settle
 from .options import ReadOptions
 from .paths import StrPath, read_bytes, require_file
-from .series_tables import read_series
-from .statements import Temperature
-from .table import NoMeasurementError, Table
-from .temperatures import settle
-from .units import KELVIN
+from .tables.statements import Temperature
+from .tables.table import NoMeasurementError, Table
+from .tables.units import KELVIN
 
 
 def read(
@@ -45,7 +47,7 @@ def _drafts(source: str, options: ReadOptions, asks: bool) -> list[Draft]:
     require_file(source)
     if is_run_file(source):
         return [Draft(curve) for curve in read_run(source)]
-    tables = formats.read_tables(read_bytes(source), options)
+    tables = detection.read_tables(read_bytes(source), options)
     found: dict[Table, list[Draft]] = {}
     refused: dict[Table, InputError] = {}
     count = 0

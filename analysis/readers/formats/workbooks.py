@@ -10,9 +10,9 @@ import sys
 import zipfile
 from pathlib import Path
 
-from ...common.errors import InputError, suggestion
-from . import limits
-from .numbers import Cell
+from ....common.errors import InputError, suggestion
+from .. import limits
+from ..tables.numbers import Cell
 
 Sheets = dict[str, list[list[Cell]]]
 

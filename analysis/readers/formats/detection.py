@@ -1,13 +1,13 @@
 """Bytes to tables: picks the front end by what the file's format marks, never by its name."""
 
-from ...common.errors import InputError
+from ....common.errors import InputError
+from ..options import ReadOptions
+from ..tables.blocks import find_tables
+from ..tables.lines import Lines
+from ..tables.rows import Rows, TextRows
+from ..tables.table import FEWEST_POINTS, Table
 from . import easyexpert, iccap, keithley, labview, own_export, workbooks
-from .blocks import find_tables
 from .decoding import decode
-from .lines import Lines
-from .options import ReadOptions
-from .rows import Rows, TextRows
-from .table import FEWEST_POINTS, Table
 
 _FRONT_ENDS = (easyexpert, iccap, labview)
 _LONGEST_NOTES = 200  # rows of a sheet that holds no table

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curve import Array
-from . import limits
-from .table import FEWEST_POINTS, OVERFLOW, Column, Gap, Indices, Table
-from .units import Quantity
+from ...curve import Array
+from .. import limits
+from ..tables.table import FEWEST_POINTS, OVERFLOW, Column, Gap, Indices, Table
+from ..tables.units import Quantity
 
 _TEMPERATURE_STEP = 1.5  # between one row and the next: more is a new set point, not drift
 _FINE_STEP = 0.3  # between set points, where the voltages show them to be such

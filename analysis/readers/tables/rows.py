@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import limits
+from .. import limits
 from .lines import Lines
 from .numbers import Cell, Decimal, find_decimal, split_suffix, to_number
 from .units import PREFIXES, Quantity, parse_unit

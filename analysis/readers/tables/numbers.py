@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
-from ...common.errors import InputError
+from ....common.errors import InputError
 
 Cell = str | float
 Decimal = Literal[".", ",", "either"]

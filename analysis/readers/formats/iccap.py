@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from .blocks import table_under
-from .headings import Heading, parse_heading
-from .numbers import to_number
-from .rows import Rows
-from .statements import Temperature
-from .table import Table
-from .units import CELSIUS, Quantity, base_unit
+from ..tables.blocks import table_under
+from ..tables.headings import Heading, parse_heading
+from ..tables.numbers import to_number
+from ..tables.rows import Rows
+from ..tables.statements import Temperature
+from ..tables.table import Table
+from ..tables.units import CELSIUS, Quantity, base_unit
 
 NAME = "IC-CAP"
 

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .blocks import find_tables, table_under
-from .headings import parse_heading
-from .numbers import split_suffix, to_number
-from .rows import Rows
-from .statements import Temperature, temperatures_in_name
-from .table import Table
-from .units import CELSIUS, Quantity, parse_unit
+from ..tables.blocks import find_tables, table_under
+from ..tables.headings import parse_heading
+from ..tables.numbers import split_suffix, to_number
+from ..tables.rows import Rows
+from ..tables.statements import Temperature, temperatures_in_name
+from ..tables.table import Table
+from ..tables.units import CELSIUS, Quantity, parse_unit
 
 NAME = "Keysight EasyEXPERT"
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..curve import Array, Device, Notice
-from . import statements
+from ...curve import Array, Device, Notice
+from ..tables import statements
+from ..tables.statements import Temperature, temperatures_in_name, temperatures_in_notes
+from ..tables.table import Column, Indices, Table
+from ..tables.units import Quantity
+from ..tables.vocabulary import DEVICE_LABELS
 from .pairing import Pair
 from .scaling import in_base_units
-from .statements import Temperature, temperatures_in_name, temperatures_in_notes
 from .sweeps import filled_down, label_columns
-from .table import Column, Indices, Table
-from .units import Quantity
-from .vocabulary import DEVICE_LABELS
 
 _DRIFT = 2.0  # K within one curve
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ...common.errors import InputError
-from ..curve import Array, Notice
-from . import limits
+from ....common.errors import InputError
+from ...curve import Array, Notice
+from .. import limits
+from ..options import ReadOptions
+from ..tables.statements import frequency_in_name
+from ..tables.table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
+from ..tables.units import READINGS, Quantity
 from .account import some
-from .options import ReadOptions
 from .pairing import states_a_condition
-from .statements import frequency_in_name
 from .sweeps import by_value, label_codes, recurs
-from .table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
-from .units import READINGS, Quantity
 
 WHICH = "give --voltage-column, and --current-column or --capacitance-column"
 _SMALLEST_SWEEP = 0.02  # V

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from ..curve import Device, SeriesTable
+from ...curve import Device, SeriesTable
+from ..tables.statements import size_in_notes
+from ..tables.table import Column, Table
+from ..tables.units import Quantity
 from . import account
 from .curves import Draft
 from .scaling import in_base_units
-from .statements import size_in_notes
 from .sweeps import by_labels, label_at, label_columns
-from .table import Column, Table
 from .temperatures import ask_unit, assumed_unit, unit_of_bare
-from .units import Quantity
 
 _SATURATION = re.compile(r"(?:reverse )?(?:[0os]|sat|saturation)\b.*")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import limits
+from .. import limits
 
 
 class Lines:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...common.quantities import DIMENSIONS
+from ....common.quantities import DIMENSIONS
 from .numbers import plain, to_number
 from .units import CELSIUS, Quantity, Unit, parse_unit
 

@@ -15,12 +15,12 @@ _MEASURED = {Quantity.VOLTAGE, Quantity.CURRENT, Quantity.CAPACITANCE}
 _DEPTH = 6  # Origin writes up to a name, a unit, a comment and a few rows of parameters
 
 
-class Header(NamedTuple):
+class NameRows(NamedTuple):
     headings: list[Heading]
     rows: list[int]
 
 
-def find_header(rows: Rows, above: Sequence[int], numeric: Sequence[bool]) -> Header | None:
+def find_name_rows(rows: Rows, above: Sequence[int], numeric: Sequence[bool]) -> NameRows | None:
     """The header among the rows `above` a table whose first row has numbers where `numeric`."""
     nearest = {
         index: _aligned(rows.names(index, len(numeric)), numeric) for index in above[-_DEPTH:]
@@ -46,7 +46,7 @@ def find_header(rows: Rows, above: Sequence[int], numeric: Sequence[bool]) -> He
     ]
     if all(PLACEHOLDER.fullmatch(heading.text.lower()) for heading in headings):
         headings = [Heading(heading.text, remark=heading.remark) for heading in headings]
-    return Header(headings, [*over, top, *below])
+    return NameRows(headings, [*over, top, *below])
 
 
 def names_a_curve(names: list[str]) -> bool:

@@ -2,8 +2,8 @@
 
 import re
 
-from .numbers import to_number
-from .table import Table
+from ..tables.numbers import to_number
+from ..tables.table import Table
 from .workbooks import Sheets
 
 _SETTINGS = {"test name", "forcing function", "operation mode", "device terminal", "instrument"}

@@ -4,14 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError, suggestion
-from ..curve import Array, Notice
+from ....common.errors import InputError, suggestion
+from ...curve import Array, Notice
+from ..options import ReadOptions
+from ..tables.headings import combine
+from ..tables.numbers import plain, split_suffix
+from ..tables.table import Column, NoMeasurementError, Table
+from ..tables.units import (
+    CELSIUS,
+    KELVIN,
+    PREFIXES,
+    READINGS,
+    Quantity,
+    Unit,
+    base_unit,
+    parse_unit,
+)
 from . import guessing
-from .headings import combine
-from .numbers import plain, split_suffix
-from .options import ReadOptions
-from .table import Column, NoMeasurementError, Table
-from .units import CELSIUS, KELVIN, PREFIXES, READINGS, Quantity, Unit, base_unit, parse_unit
 
 _CHOOSABLE = (
     Quantity.VOLTAGE,

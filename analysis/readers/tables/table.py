@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...common.errors import InputError
-from ..curve import Array, Notice
+from ....common.errors import InputError
+from ...curve import Array, Notice
 from .headings import Heading
 from .numbers import Decimal
 from .statements import Temperature

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from . import limits
+from .. import limits
 from .body import Body
-from .header import Header, find_header, is_repeated_comment, names_a_curve
 from .headings import Heading, parse_heading
+from .name_rows import NameRows, find_name_rows, is_repeated_comment, names_a_curve
 from .numbers import Cell, to_number
 from .rows import Rows, count_numbers, is_comment, is_reading
 from .statements import frequency_in_notes, temperatures_in_notes
@@ -113,7 +113,7 @@ def _filled_rows(rows: Rows, start: int, stop: int) -> Iterator[list[Cell]]:
 def _cross_gap(rows: Rows, bodies: list[Body], pending: list[int], index: int) -> None:
     """Decides whether the numbers at `index` go on with the last table or begin another."""
     cells = rows.cells(index)
-    header = find_header(rows, pending, list(map(is_reading, cells)))
+    header = find_name_rows(rows, pending, list(map(is_reading, cells)))
     asides = [row for row in pending if header is None or row not in header.rows]
     notes = _notes(rows, asides)
     last = bodies[-1] if bodies else None
@@ -156,7 +156,7 @@ def _is_condition(name: str) -> bool:
     return parse_heading(name).quantity in (Quantity.TEMPERATURE, Quantity.AREA, Quantity.FREQUENCY)
 
 
-def _goes_on(last: Body, header: Header | None, notes: list[str], cells: list[Cell]) -> bool:
+def _goes_on(last: Body, header: NameRows | None, notes: list[str], cells: list[Cell]) -> bool:
     if temperatures_in_notes(notes, "") or frequency_in_notes(notes):
         return False
     if header is None:

@@ -5,20 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.quantities import format_quantity
-from ...common.status import Status
-from ..curve import Array, Curve, Measurement, Notice
+from ....common.quantities import format_quantity
+from ....common.status import Status
+from ...curve import Array, Curve, Measurement, Notice
+from ..options import ReadOptions
+from ..tables.headings import Heading
+from ..tables.statements import Temperature, frequency_in_name, says_simulated
+from ..tables.table import FEWEST_POINTS, Indices, NoMeasurementError, Table
+from ..tables.units import Quantity
+from ..tables.vocabulary import REVERSE
 from . import account, guessing, sweeps
 from .admittance import to_parallel
 from .context import Context
-from .headings import Heading
-from .options import ReadOptions
 from .pairing import STEADY, Pair, find_pairs, in_volts, states_a_condition
 from .scaling import in_base_units
-from .statements import Temperature, frequency_in_name, says_simulated
-from .table import FEWEST_POINTS, Indices, NoMeasurementError, Table
-from .units import Quantity
-from .vocabulary import REVERSE
 
 _MOST_LEAKAGE = 1e-4  # A
 

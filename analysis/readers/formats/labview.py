@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from .blocks import find_tables, table_under
-from .headings import Heading, combine
-from .rows import Rows
-from .table import Table
-from .units import Quantity
+from ..tables.blocks import find_tables, table_under
+from ..tables.headings import Heading, combine
+from ..tables.rows import Rows
+from ..tables.table import Table
+from ..tables.units import Quantity
 
 NAME = "LabVIEW"
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.errors import InputError
-from ..curve import Array, Notice
-from .headings import Heading
-from .statements import unit_in_notes
-from .table import OVERFLOW, Column, Table
-from .units import Quantity, Unit, base_unit
+from ....common.errors import InputError
+from ...curve import Array, Notice
+from ..tables.headings import Heading
+from ..tables.statements import unit_in_notes
+from ..tables.table import OVERFLOW, Column, Table
+from ..tables.units import Quantity, Unit, base_unit
 
 # The largest value up to which a bare number passes for the base unit, and is believed at all.
 _PLAUSIBLE = {

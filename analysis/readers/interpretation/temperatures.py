@@ -5,12 +5,12 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePath
 
-from ...common.errors import InputError
-from ..curve import Curve, Measurement, Notice
+from ....common.errors import InputError
+from ...curve import Curve, Measurement, Notice
+from ..options import ReadOptions
+from ..tables.statements import TEMPERATURE, Temperature, temperatures_in_name
+from ..tables.units import CELSIUS, KELVIN, Quantity, Unit
 from .curves import Draft
-from .options import ReadOptions
-from .statements import TEMPERATURE, Temperature, temperatures_in_name
-from .units import CELSIUS, KELVIN, Quantity, Unit
 
 Sources = list[list[Temperature]]
 

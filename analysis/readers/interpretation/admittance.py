@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.errors import InputError
-from ..curve import Array, Notice
-from .headings import Heading
-from .units import Quantity
+from ....common.errors import InputError
+from ...curve import Array, Notice
+from ..tables.headings import Heading
+from ..tables.units import Quantity
 
 
 class Parallel(NamedTuple):
