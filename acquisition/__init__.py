@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .bench import Bench, load_bench, parse_bench
-    from .checking import Verdict, check
-    from .control import Control
     from .doctor import Finding, examine, replay
+    from .engine.control import Control
+    from .engine.launch import resume, run
+    from .engine.outcome import RunFailedError, RunInterrupted, RunResult
     from .loops import Session, session
-    from .outcome import RunFailedError, RunInterrupted, RunResult
-    from .protocol import Protocol, load_protocol, parse_protocol
-    from .running import resume, run
+    from .protocol.bench import Bench, load_bench, parse_bench
+    from .protocol.checking import Verdict, check
+    from .protocol.schema import Protocol, load_protocol, parse_protocol
 
 __all__ = [
     "Bench",
@@ -37,14 +37,14 @@ __all__ = [
 
 # Imported on first use: the guardian process starts from this package, and must start fast.
 _MODULES = {
-    "bench": ("Bench", "load_bench", "parse_bench"),
-    "checking": ("Verdict", "check"),
-    "control": ("Control",),
+    "protocol.bench": ("Bench", "load_bench", "parse_bench"),
+    "protocol.checking": ("Verdict", "check"),
+    "engine.control": ("Control",),
     "doctor": ("Finding", "examine", "replay"),
     "loops": ("Session", "session"),
-    "outcome": ("RunFailedError", "RunInterrupted", "RunResult"),
-    "protocol": ("Protocol", "load_protocol", "parse_protocol"),
-    "running": ("resume", "run"),
+    "engine.outcome": ("RunFailedError", "RunInterrupted", "RunResult"),
+    "protocol.schema": ("Protocol", "load_protocol", "parse_protocol"),
+    "engine.launch": ("resume", "run"),
 }
 
 

@@ -11,8 +11,8 @@ from ..drivers.base import Surroundings
 from ..drivers.diagnosis import Finding, diagnose
 from ..drivers.link.transcript import Player, Recorder
 from ..drivers.rack import InstrumentRack
-from .bench import Bench, Connection, load_bench, parse_bench
-from .locks import reserved
+from .protocol.bench import Bench, Connection, load_bench, parse_bench
+from .safety.locks import reserved
 
 TRANSCRIPT_FORMAT = 1
 

@@ -14,16 +14,16 @@ from ..common.quantities import as_quantity
 from ..drivers.roles import CVLevel, CVReading, IVReading
 from ..runfile.events import Listener
 from ..runfile.record import Header
-from .bench import Bench, load_bench
-from .checking import step_problems
-from .control import Control, Mode, StoppedError
-from .plan import Action, Plan, Sweep, source_of
-from .planning import unroll
-from .protocol import Conditions, Step
-from .runner import Runner
-from .supervision import Job, Supervisor, new_file
-from .sweep_specs import UNITS
-from .sweeping import Recording
+from .engine.control import Control, Mode, StoppedError
+from .engine.runner import Runner
+from .engine.sweeping import Recording
+from .protocol.bench import Bench, load_bench
+from .protocol.checking import step_problems
+from .protocol.plan import Action, Plan, Sweep, source_of
+from .protocol.schema import Conditions, Step
+from .protocol.unroll import unroll
+from .safety.supervision import Job, Supervisor, new_file
+from .steps.sweep_specs import UNITS
 
 Quantity = float | str
 

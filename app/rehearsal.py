@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from .. import sim
-from ..acquisition.bench import Bench, parse_bench
-from ..acquisition.protocol import Protocol
-from ..acquisition.running import latest_bench
+from ..acquisition.engine.launch import latest_bench
+from ..acquisition.protocol.bench import Bench, parse_bench
+from ..acquisition.protocol.schema import Protocol
 from ..common.errors import InputError
 from ..runfile.reader import load_run
 from ..sim.sample import Sample

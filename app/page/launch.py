@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from ... import acquisition
-from ...acquisition.supervision import new_file
+from ...acquisition.safety.supervision import new_file
 from ...common.documents import Section
 from ...common.errors import InputError
 from ...common.quantities import format_duration

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ...acquisition import Control, RunFailedError, RunInterrupted, RunResult
-from ...acquisition.stream import Patient
+from ...acquisition.engine.stream import Patient
 from ...common.operator import Operator
 from ...runfile.events import Event, Listener
 from .live import LiveRun

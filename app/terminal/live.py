@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from ...acquisition.prompts import ConsoleOperator
+from ...acquisition.engine.prompts import ConsoleOperator
 from ...common.operator import Request
 from ...common.quantities import format_duration, format_quantity
 from ...runfile import events

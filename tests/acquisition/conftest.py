@@ -4,7 +4,7 @@ import pytest
 
 from diodelab import sim
 from diodelab.acquisition import parse_bench, parse_protocol, resume, run
-from diodelab.acquisition.analyst import Analyst
+from diodelab.acquisition.engine.live_analysis import Analyst
 from diodelab.runfile.reader import load_run
 
 HEAD = """\

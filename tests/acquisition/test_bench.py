@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from diodelab.acquisition.bench import connect, load_bench, parse_bench
+from diodelab.acquisition.protocol.bench import connect, load_bench, parse_bench
 from diodelab.common.errors import InputError
 from diodelab.drivers.catalogue import MODELS
 from diodelab.drivers.roles import Envelope

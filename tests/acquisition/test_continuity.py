@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from diodelab.acquisition.continuity import ContactLostError, Continuity
+from diodelab.acquisition.engine.continuity import ContactLostError, Continuity
 from diodelab.common.status import Status
 from diodelab.drivers.roles import Envelope, IVReading, IVSettings
 

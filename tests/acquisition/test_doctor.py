@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from diodelab.acquisition.bench import connect, parse_bench
 from diodelab.acquisition.doctor import examine, replay
-from diodelab.acquisition.locks import reserved
+from diodelab.acquisition.protocol.bench import connect, parse_bench
+from diodelab.acquisition.safety.locks import reserved
 from diodelab.common.errors import DiodelabError, InputError
 from diodelab.drivers.link import visa
 from diodelab.sim import serve

@@ -2,8 +2,8 @@ import faults
 import pytest
 
 from diodelab.acquisition import RunFailedError
-from diodelab.acquisition.guardian import Guardian
-from diodelab.acquisition.sweeping import Recording
+from diodelab.acquisition.engine.sweeping import Recording
+from diodelab.acquisition.safety.guardian import Guardian
 from diodelab.common.status import Status
 
 IV = "iv: {from: 0 V, to: 0.3 V, step: 10 mV, compliance: 10 mA}"

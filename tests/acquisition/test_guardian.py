@@ -12,8 +12,8 @@ import kills
 import pytest
 
 from diodelab import acquisition, sim
-from diodelab.acquisition.guardian import Guardian
-from diodelab.acquisition.locks import reserved
+from diodelab.acquisition.safety.guardian import Guardian
+from diodelab.acquisition.safety.locks import reserved
 from diodelab.common.errors import InputError
 from diodelab.runfile.reader import load_run
 from support.project import start
@@ -128,7 +128,7 @@ def test_a_guardian_that_dies_is_noticed(tmp_path):
 def test_the_lock_of_a_dead_process_is_not_in_the_way():
     address = f"TEST::{os.getpid()}"
     code = (
-        "import os, sys; from diodelab.acquisition.locks import reserved\n"
+        "import os, sys; from diodelab.acquisition.safety.locks import reserved\n"
         "with reserved(sys.argv[1:]): os._exit(7)"
     )
     assert subprocess.run([sys.executable, "-c", code, address]).returncode == 7

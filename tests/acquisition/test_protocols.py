@@ -4,8 +4,8 @@ import pytest
 
 from diodelab import protocols
 from diodelab.acquisition import check, parse_bench, parse_protocol
-from diodelab.acquisition.plan import Connect, Settle, Sweep
-from diodelab.acquisition.planning import make_plan
+from diodelab.acquisition.protocol.plan import Connect, Settle, Sweep
+from diodelab.acquisition.protocol.unroll import make_plan
 from diodelab.common.errors import InputError
 
 LIMITS = "limits: {current: 20 mA, voltage: [-3 V, 1.5 V], temperature: [77 K, 450 K]}\n"

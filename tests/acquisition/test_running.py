@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from diodelab import protocols
-from diodelab.acquisition import Control, RunFailedError, parse_bench, run, stream
-from diodelab.acquisition.analyst import Analyst
-from diodelab.acquisition.runner import Runner
+from diodelab.acquisition import Control, RunFailedError, parse_bench, run
+from diodelab.acquisition.engine import stream
+from diodelab.acquisition.engine.live_analysis import Analyst
+from diodelab.acquisition.engine.runner import Runner
 from diodelab.common.errors import DiodelabError, InputError
 from diodelab.common.status import Status
 from diodelab.runfile.writer import RunWriter, StorageError

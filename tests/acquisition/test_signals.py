@@ -4,8 +4,9 @@ import time
 
 import pytest
 
-from diodelab.acquisition import RunInterrupted, control, parse_bench
-from diodelab.acquisition.supervision import Supervisor
+from diodelab.acquisition import RunInterrupted, parse_bench
+from diodelab.acquisition.engine import control
+from diodelab.acquisition.safety.supervision import Supervisor
 from diodelab.runfile.writer import RunWriter
 
 IV = "iv: {from: 0 V, to: 0.3 V, step: 10 mV, compliance: 10 mA}"

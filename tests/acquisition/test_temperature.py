@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from diodelab.acquisition import RunFailedError
-from diodelab.acquisition.protocol import SettleRule
-from diodelab.acquisition.settling import Stillness, ThermalWatch
-from diodelab.acquisition.sweeping import Recording
+from diodelab.acquisition.engine.settling import Stillness, ThermalWatch
+from diodelab.acquisition.engine.sweeping import Recording
+from diodelab.acquisition.protocol.schema import SettleRule
 from diodelab.common.status import Status
 from diodelab.drivers.instruments.lakeshore335 import LakeShore335
 from diodelab.drivers.roles import TemperatureReading

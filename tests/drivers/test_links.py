@@ -14,7 +14,7 @@ import pytest
 import pyvisa
 from pyvisa.constants import Parity, StatusCode
 
-from diodelab.acquisition.bench import connect, parse_bench
+from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.errors import LinkError
 from diodelab.drivers.link import ports
 from diodelab.drivers.link.visa import session_of

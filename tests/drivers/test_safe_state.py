@@ -3,7 +3,7 @@ import time
 import pytest
 import pyvisa
 
-from diodelab.acquisition.bench import connect, parse_bench
+from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.errors import WrongInstrumentError
 from diodelab.sim import serve
 from support.racks import CONTROLLERS, CV_BENCHES, IV_BENCHES, cv, iv, scripted, simulated

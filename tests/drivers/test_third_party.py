@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from diodelab.acquisition.bench import connect, parse_bench
+from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.common.errors import InputError
 from diodelab.common.status import Status
 from diodelab.drivers.errors import InstrumentError

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from diodelab.acquisition import check, run
-from diodelab.acquisition.bench import load_bench
+from diodelab.acquisition.protocol.bench import load_bench
 from diodelab.analysis import analyze
 from diodelab.sim import serve
 

@@ -4,7 +4,7 @@ from collections import deque
 from contextlib import contextmanager
 from types import SimpleNamespace
 
-from diodelab.acquisition.bench import connect, parse_bench
+from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.base import Surroundings
 from diodelab.drivers.link.cabling import Cabling
 from diodelab.drivers.rack import InstrumentRack

@@ -1,0 +1,1 @@
+"""Protocol and bench files, and the plan that a protocol unrolls into."""

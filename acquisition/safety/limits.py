@@ -1,0 +1,93 @@
+"""The sample's limits, held against what a protocol asks for and against what is measured."""
+
+import math
+from collections.abc import Iterator
+
+from ...common.errors import DiodelabError
+from ...common.quantities import format_quantity
+from ...drivers.roles import CVSettings, IVSettings
+from ..protocol.plan import as_configured, source_of, widest_compliance
+from ..protocol.schema import Limits
+from ..steps.sweep_specs import MEASURED, UNITS
+
+# A source in compliance reads a little above it, and a meter has an offset.
+READING_MARGIN = 0.02
+VOLTAGE_OFFSET = 0.005
+CURRENT_OFFSET = 1e-9
+
+
+class LimitError(DiodelabError):
+    """A measured value is beyond the sample's limits."""
+
+
+def sweep_problems(settings: IVSettings | CVSettings, limits: Limits) -> Iterator[str]:
+    source = source_of(settings)
+    unit = UNITS[source]
+    low, high = limits.voltage if source == "voltage" else (-limits.current, limits.current)
+    for level in dict.fromkeys(settings.span):
+        if not low <= level <= high:
+            limit = format_quantity(high if level > high else low, unit, 8)
+            yield f"{format_quantity(level, unit, 8)} is beyond the {source} limit of {limit}"
+    if isinstance(settings, CVSettings):
+        peak = settings.level * math.sqrt(2)
+        lowest, highest = settings.span
+        if low <= lowest <= highest <= high and not low + peak <= lowest <= highest <= high - peak:
+            reach, limit = (highest + peak, high) if highest + peak > high else (lowest - peak, low)
+            yield (
+                f"the bias with its signal reaches {format_quantity(reach, unit)}, "
+                f"beyond the voltage limit of {format_quantity(limit, unit)}"
+            )
+        return
+    widest = widest_compliance(source, settings.span, limits)
+    other = MEASURED[source]
+    if widest == 0:
+        yield "the voltage limits leave no room for a current in this direction"
+    elif settings.compliance > widest:
+        asked, limit = (format_quantity(x, UNITS[other], 8) for x in (settings.compliance, widest))
+        yield f"a compliance of {asked} is beyond the {other} limit of {limit}"
+
+
+def temperature_problems(kelvin: float, limits: Limits) -> Iterator[str]:
+    if limits.temperature and not limits.temperature[0] <= kelvin <= limits.temperature[1]:
+        low, high = limits.temperature
+        yield f"{kelvin:g} K is outside the temperature limits of {low:g} K to {high:g} K"
+
+
+def may_exceed_power(settings: IVSettings | CVSettings, limits: Limits) -> bool:
+    """Whether only the sample, and not the compliance, keeps the sweep under the power limit."""
+    if limits.power is None or not isinstance(settings, IVSettings):
+        return False
+    return max(map(abs, settings.span)) * settings.compliance > limits.power
+
+
+def goes_singly(settings: IVSettings | CVSettings, limits: Limits) -> bool:
+    """Whether a sweep must not be handed to the instrument as a list."""
+    return settings != as_configured(settings) or may_exceed_power(settings, limits)
+
+
+class ReadingWatch:
+    """Holds each reading against the limits. It runs for every point, so it is kept lean."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        widen = 1 + READING_MARGIN
+        self._current = limits.current * widen + CURRENT_OFFSET
+        self._low = limits.voltage[0] * widen - VOLTAGE_OFFSET
+        self._high = limits.voltage[1] * widen + VOLTAGE_OFFSET
+        self._power = (limits.power or math.inf) * widen
+
+    def check(self, voltage: float, current: float) -> None:
+        limits = self._limits
+        if abs(current) > self._current:
+            raise _breach("current", current, math.copysign(limits.current, current), "A")
+        if voltage < self._low or voltage > self._high:
+            raise _breach("voltage", voltage, limits.voltage[voltage > 0], "V")
+        if abs(voltage * current) > self._power:
+            raise _breach("power", abs(voltage * current), limits.power or 0.0, "W")
+
+
+def _breach(quantity: str, value: float, limit: float, unit: str) -> LimitError:
+    return LimitError(
+        f"the measured {quantity}, {format_quantity(value, unit)}, "
+        f"is beyond the limit of {format_quantity(limit, unit)}"
+    )

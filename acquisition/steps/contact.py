@@ -1,0 +1,176 @@
+"""A gentle look at the sample before a long run, for an open, a short or swapped leads."""
+
+import math
+from dataclasses import dataclass
+
+from ...common.errors import DiodelabError
+from ...common.quantities import format_quantity
+from ...common.status import UNUSABLE, Status
+from ...drivers.roles import IVReading, IVSettings, Rack
+from ..engine.continuity import BOLTZMANN, CLEAR_CURRENT
+from ..engine.station import Station
+from ..engine.sweeping import Channel
+from ..protocol.plan import Plan
+from ..protocol.schema import Protocol, Sample
+
+LONG_RUN = 600.0  # s
+VOLTAGES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
+MOST_CURRENT = 1e-3  # A
+OPEN_CURRENT = 2e-9
+SHORT_RESISTANCE = 5.0  # ohm
+RECTIFYING = 10.0  # ratio of the two currents at one voltage
+TYPICAL_READINGS = 8
+
+# No barrier is higher than the band gap (eV), and a current shows from 23 kT/q below the barrier.
+BAND_GAPS = {"Ge": 0.7, "Si": 1.1, "InP": 1.35, "GaAs": 1.4}
+WIDE_GAP, UNKNOWN_GAP = 3.4, 2.0
+VISIBLE_BELOW_BARRIER = 23 * BOLTZMANN  # V/K
+
+
+@dataclass(frozen=True)
+class ContactCheck:
+    settings: IVSettings
+    forward: int  # the sign of the voltage that should conduct; 0 if nothing says
+    band_gap: float
+    seconds: float
+
+    def pairs(self) -> list[list[float]]:
+        """Each voltage in both directions, as far as the limits allow."""
+        low, high = self.settings.span
+        sizes = sorted({size for size in (*VOLTAGES, -low, high) if 0 < size <= max(-low, high)})
+        return [[level for level in (size, -size) if low <= level <= high] for size in sizes]
+
+
+def plan_contact_check(
+    protocol: Protocol, plan: Plan, rack: Rack, run_seconds: float
+) -> ContactCheck | None:
+    """None where it is not wanted, or where the bench cannot do it."""
+    content, role = protocol.content, rack.iv
+    sweeps = [s.settings for s in plan.distinct_sweeps() if isinstance(s.settings, IVSettings)]
+    automatic = bool(sweeps) and run_seconds > LONG_RUN
+    if role is None or not (automatic if content.contact_check is None else content.contact_check):
+        return None
+    limits = content.limits
+    span = max(limits.voltage[0], -VOLTAGES[-1]), min(limits.voltage[1], VOLTAGES[-1])
+    compliance = min(
+        MOST_CURRENT,
+        limits.current / 2,
+        (limits.power or math.inf) / max(map(abs, span)),
+        max(map(_largest_current, sweeps), default=math.inf),
+    )
+    # A current source limits its voltage in whole volts, and so may not reach the limits.
+    spans = span, (float(math.ceil(span[0])), float(math.floor(span[1])))
+    candidates = (IVSettings("voltage", compliance, each, limits.envelope) for each in spans)
+    possible = (s for s in candidates if any(s.span) and not role.objections(s, s.span))
+    if (settings := next(possible, None)) is None:
+        return None
+    n_type, band_gap = _material(content.sample)
+    forward = _side_driven_harder(sweeps) or int(n_type)
+    seconds = role.seconds(settings, [VOLTAGES[0]] * TYPICAL_READINGS)
+    return ContactCheck(settings, forward, band_gap, seconds)
+
+
+def _largest_current(settings: IVSettings) -> float:
+    return settings.compliance if settings.source == "voltage" else max(map(abs, settings.span))
+
+
+def _side_driven_harder(sweeps: list[IVSettings]) -> int:
+    """A protocol that allows more current one way than the other takes that way for forward."""
+    positive = max((_largest_current(s) for s in sweeps if s.span[1] > 0), default=0.0)
+    negative = max((_largest_current(s) for s in sweeps if s.span[0] < 0), default=0.0)
+    return (positive > negative) - (negative > positive) if positive and negative else 0
+
+
+def _material(sample: Sample) -> tuple[bool, float]:
+    """Whether it is surely n-type, and its band gap. People wire p-type either way round."""
+    if sample.material is None:
+        return False, UNKNOWN_GAP
+    from ...analysis.materials import identify
+
+    name, carrier, assumed = identify(sample.material)
+    return carrier == "n" and not assumed, BAND_GAPS.get(name, WIDE_GAP)
+
+
+def check_contact(
+    station: Station, channel: Channel, check: ContactCheck, kelvin: float
+) -> list[IVReading]:
+    """Gives its readings. Raises if the run would be wasted, and warns where it cannot tell."""
+    station.begin("Check the contacts")
+    channel.open()
+    pairs = _probe(channel, check)
+    channel.off()
+    sound, finding = _judge(pairs, check, kelvin)
+    if sound is False:
+        raise DiodelabError(
+            f"contact check: {finding}. Put it right and resume; "
+            "if the sample is meant to be so, start again with 'contact_check: false'"
+        )
+    station.say("info" if sound else "warning", "contact_check", f"contact check: {finding}")
+    return [reading for pair in pairs for reading in pair]
+
+
+def _probe(channel: Channel, check: ContactCheck) -> list[list[IVReading]]:
+    """Goes no further than it takes to see a diode."""
+    pairs: list[list[IVReading]] = []
+    for levels in check.pairs():
+        pair: list[IVReading] = []
+        for level in levels:
+            (reading,) = channel.measure([level])
+            channel.watch.check(reading.voltage, reading.current)
+            if not reading.status & UNUSABLE:
+                pair.append(reading)
+        pairs.append(pair)
+        limited = any(r.status & Status.COMPLIANCE and _conducts(r) for r in pair)
+        if limited or _direction(pairs):
+            break
+    return pairs
+
+
+def _conducts(reading: IVReading) -> bool:
+    return abs(reading.current) > OPEN_CURRENT
+
+
+def _direction(pairs: list[list[IVReading]]) -> int:
+    """The sign of the voltage that conducts far better than the same voltage the other way."""
+    both = [pair for pair in pairs if len(pair) == 2]
+    if not both:
+        return 0
+    positive, negative = both[-1]
+    # A diode in the light passes a current at 0 V, which is no part of its rectification.
+    lit = positive.current * negative.current > 0
+    offset = (both[0][0].current + both[0][1].current) / 2 if lit else 0.0
+    sizes = abs(positive.current - offset), abs(negative.current - offset)
+    if max(sizes) > max(CLEAR_CURRENT, RECTIFYING * min(sizes), abs(offset)):
+        return 1 if sizes[0] > sizes[1] else -1
+    return 0
+
+
+def _judge(
+    pairs: list[list[IVReading]], check: ContactCheck, kelvin: float
+) -> tuple[bool | None, str]:
+    """Whether the contacts are sound, or None if the readings cannot tell, and what was seen."""
+    if not any(_conducts(reading) for pair in pairs for reading in pair):
+        low, high = check.settings.span
+        reach = {1: high, -1: -low, 0: min(-low, high) or max(-low, high)}[check.forward]
+        seen = f"no current flows from {format_quantity(low, 'V')} to {format_quantity(high, 'V')}"
+        if reach >= check.band_gap - VISIBLE_BELOW_BARRIER * kelvin:
+            return False, f"{seen}, so the circuit is open; is a probe lifted, or a lead off?"
+        return None, f"{seen}: the circuit is open, or the barrier is very high"
+    if (ohms := _resistance(pairs[0])) < SHORT_RESISTANCE:
+        return False, f"the sample looks like a short circuit, of {ohms:.1f} ohm"
+    direction = _direction(pairs)
+    side = "positive" if direction > 0 else "negative"
+    if direction == -check.forward != 0:
+        return False, f"the diode conducts at {side} voltage, so the leads seem to be swapped"
+    if direction:
+        return True, f"a diode, forward at {side} voltage"
+    return True, "current flows"
+
+
+def _resistance(pair: list[IVReading]) -> float:
+    """From the difference of two readings where there are two, which cancels the offsets."""
+    if not pair:
+        return math.inf
+    other = pair[1] if len(pair) == 2 else IVReading(0.0, 0.0, 0)
+    current = abs(pair[0].current - other.current)
+    return abs(pair[0].voltage - other.voltage) / current if current > CLEAR_CURRENT else math.inf
