@@ -12,9 +12,9 @@ from .world import World
 
 MESSAGE_FAULTS = ("timeout", "lost", "late", "split", "garble")
 INSTANT_FAULTS = ("drop", "power-cycle")
-THERMAL_FAULTS = ("sensor", "heater", "heater-open")
+DEVICE_FAULTS = ("sensor", "heater", "heater-open", "interlock")
 CONTACT_FAULTS = ("probe", "short", "swap")
-KINDS = (*MESSAGE_FAULTS, *INSTANT_FAULTS, *THERMAL_FAULTS, *CONTACT_FAULTS)
+KINDS = (*MESSAGE_FAULTS, *INSTANT_FAULTS, *DEVICE_FAULTS, *CONTACT_FAULTS)
 RANDOM_KINDS = (*MESSAGE_FAULTS, *INSTANT_FAULTS, "sensor", "probe")
 RANDOM_SECONDS = (1.0, 120.0)  # how long a random fault of the cryostat or the contacts lasts
 
@@ -74,7 +74,7 @@ class Saboteur:
             self.world.clock.start(self._arm_at(fault.at, fault), background=True)
 
     def _candidates(self, kind: str) -> list[str]:
-        if kind in THERMAL_FAULTS:
+        if kind in DEVICE_FAULTS:
             return [name for name, device in self.world.devices.items() if kind in device.FAULTS]
         return list(self.cables)
 
@@ -87,7 +87,7 @@ class Saboteur:
             first = min(
                 candidates, key=lambda name: "heater" not in self.world.devices[name].FAULTS
             )
-            return first if kind in THERMAL_FAULTS else ""
+            return first if kind in DEVICE_FAULTS else ""
         for name in candidates:
             if named in (name, self.world.devices[name].MODEL):
                 return name
@@ -165,7 +165,7 @@ class Saboteur:
         self.world.advance()
         if fault.kind in CONTACT_FAULTS:
             in_force = self.world.circuit.faults
-        elif fault.kind in THERMAL_FAULTS:
+        elif fault.kind in DEVICE_FAULTS:
             in_force = self.world.devices[fault.instrument].faults
         else:
             in_force = self.cables[fault.instrument].faults

@@ -108,11 +108,14 @@ class StreamConnection(Connection):
         device = cable.device
         stops = device.SERIAL_END + device.SERIAL_CLEAR if device.link == "serial" else "\n"
         self._stop = re.compile(f"[{stops}]".encode())
+        self._clearing = False
 
     def rank(self) -> int:
         return int(b"?" in self.received)
 
     def take_message(self) -> bool:
+        if self._clearing:
+            self.received = b""
         if not (stop := self._stop.search(self.received)):
             return False
         message = self.received[: stop.end()].decode(ENCODING)
@@ -121,7 +124,8 @@ class StreamConnection(Connection):
         if message[-1] in device.SERIAL_CLEAR:
             self.cable.clear()
             if device.CLEAR_ECHO:
-                self.server.world.clock.start(self._answer(device.CLEAR_ECHO))
+                self._clearing = True
+                self.server.later(device.options["clear_ms"] / 1000, self._cleared)
         elif message.strip() and self.cable.carry(self, message):
             device.submit(message.strip(), self._answer)
         return True
@@ -129,6 +133,11 @@ class StreamConnection(Connection):
     def close(self) -> None:
         self.cable.users.discard(self)
         super().close()
+
+    def _cleared(self) -> None:
+        self._clearing, device = False, self.cable.device
+        if "timeout" not in self.cable.faults:
+            self.send((device.CLEAR_ECHO + device.reply_end).encode(ENCODING))
 
     def _answer(self, text: str) -> Work[None]:
         return self.cable.reply(self, text, self.cable.device.reply_end)

@@ -4,6 +4,7 @@ import logging
 import selectors
 import socket
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -70,6 +71,7 @@ class Server:
         self._selector.register(self._bell, selectors.EVENT_READ)
         self._thread = threading.Thread(target=self._serve, name="simulation", daemon=True)
         self._stopping = False
+        self._timers: list[tuple[float, Callable[[], None]]] = []
 
     def listen(self, greet: Greeter) -> int:
         """Opens a free port, whose clients `greet` turns into connections."""
@@ -86,6 +88,10 @@ class Server:
         self._alarm.close()
         self._thread.join()
 
+    def later(self, seconds: float, action: Callable[[], None]) -> None:
+        """Acts after so many real seconds, for a race that the bench's clock cannot show."""
+        self._timers.append((time.monotonic() + seconds, action))
+
     def watch_writes(self, connection: Connection) -> None:
         events = selectors.EVENT_READ | (selectors.EVENT_WRITE if connection.unsent else 0)
         self._selector.modify(connection.stream, events, connection)
@@ -98,15 +104,22 @@ class Server:
     def _serve(self) -> None:
         clock = self.world.clock
         while not self._stopping:
-            arrivals = self._gather(clock.run())
+            arrivals = self._gather(self._sooner(clock.run()))
             clock.catch_up()
             if not arrivals:
                 self.world.advance()
             for connection in sorted(arrivals, key=lambda arrival: arrival.rank()):
                 self._attend(connection)
+            for timer in [each for each in self._timers if each[0] <= time.monotonic()]:
+                self._timers.remove(timer)
+                timer[1]()
         for key in list(self._selector.get_map().values()):
             key.fileobj.close()  # pyright: ignore[reportAttributeAccessIssue]
         self._selector.close()
+
+    def _sooner(self, timeout: float | None) -> float | None:
+        waits = [max(due - time.monotonic(), 0.0) for due, _ in self._timers]
+        return min(waits if timeout is None else [timeout, *waits], default=None)
 
     def _gather(self, timeout: float | None) -> list[Connection]:
         """Looks again until nothing is new, so no message overtakes one that was sent before it."""

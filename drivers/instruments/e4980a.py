@@ -151,8 +151,8 @@ class E4980A(LCRMeter[BridgeEntry], ScpiDriver[BridgeEntry]):
     def _point(self, settings: CVSettings, level: CVLevel) -> Admittance:
         program = f":FREQ {spell(level.frequency)};:BIAS:VOLT {spell(level.bias)};:TRIG:IMM;*OPC?"
         self.ask_for(r"\+?1", program, self._point_seconds(settings, level.frequency))
-        data, *state, frequency, bias = self.ask_twice(
-            ":FETC?;:FETC?;:FUNC:IMP?;:BIAS:STAT?;:FREQ?;:BIAS:VOLT?", more=4
+        data, *state, frequency, bias = self.ask_all(
+            ":FETC?;:FUNC:IMP?;:BIAS:STAT?;:FREQ?;:BIAS:VOLT?", 5
         )
         self.check({":FUNC:IMP": "CPG", ":BIAS:STAT": any(settings.span)}, state)
         hertz, volts = (float(self.matched(NUMBER, text)[0]) for text in (frequency, bias))

@@ -129,7 +129,7 @@ class HP4192A(LCRMeter[LCREntry]):
         )
 
     def _tune(self, frequency: float) -> None:
-        self.tell(f"FR{frequency / 1000:.6f}".rstrip("0").rstrip(".") + "EN")
+        self.tell(f"FR{frequency / 1000:.4f}".rstrip("0").rstrip(".") + "EN")
         found = 1000 * self._display("FRR", "K")
         self._confirm("frequency", found, frequency, max(1.0, 1e-4 * frequency))
         self._frequency = frequency, found

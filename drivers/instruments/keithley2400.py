@@ -76,6 +76,12 @@ class Keithley2400(SourceMeter):
         fields = self.matched(rf"{FIELD}(,{FIELD}){{{3 * count - 1}}}", data)[0].split(",")
         return [decode(fields[at : at + 3]) for at in range(0, len(fields), 3)]
 
+    def _reset(self) -> None:
+        """Even under autorange, it refuses a compliance below 0.1 % of the present range."""
+        super()._reset()
+        source, sensed = functions(self._settings)
+        self.write(f":SOUR:FUNC {source};:SENS:{sensed}:RANG {spell(self._range(sensed, 0.0))}")
+
     def _set_up(self, settings: IVSettings, four_wire: bool) -> Settings:
         source, sensed = functions(settings)
         wiring = self.surroundings.wiring
@@ -107,10 +113,10 @@ class Keithley2400(SourceMeter):
         return self.apply_seconds(30) + lists * each_list + count * self._point_seconds(settings)
 
     def _point_seconds(self, settings: IVSettings) -> float:
-        conversions = 3 * settings.averages  # autozero adds two to each
+        conversions = 4 * settings.averages  # voltage, current, and two for the autozero
         integration = conversions * settings.nplc / self.surroundings.wiring.mains
         wire = self.link.wire_seconds(POINT_CHARACTERS, 0)
-        return integration + 0.5e-3 + (settings.delay or 1.5e-3) + wire
+        return integration + 2.3e-3 + (settings.delay or 1.5e-3) + wire
 
     def _learn(self) -> None:
         if self.link.route.bus == "GPIB" and not self.ask_state(":SYST:MEP:STAT?"):

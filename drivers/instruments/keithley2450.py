@@ -26,6 +26,7 @@ class Keithley2450(SourceMeter):
     current_ranges = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0)
     corners = ((21.0, 1.05), (210.0, 0.105))
     overvoltages = (2, 5, 10, 20, 40, 60, 80, 100)
+    unlocked_volts = 37.0
     least_compliance: ClassVar[dict[str, float]] = {"CURR": 1e-9, "VOLT": 0.02}
 
     def batch_size(self, settings: IVSettings) -> int:
@@ -115,6 +116,9 @@ class Keithley2450(SourceMeter):
         integration = 3 * settings.averages * settings.nplc / self.surroundings.wiring.mains
         return integration + (settings.delay or 1.5e-3) + 0.5e-3 + self.link.wire_seconds(70, 0)
 
+    def _interlock_closed(self) -> bool:
+        return self.ask_state(":OUTP:INT:TRIP?")  # "tripped" means that it allows high voltage
+
     def _learn(self) -> None:
         if (language := self.ask_for("SCPI|TSP|SCPI2400", "*LANG?")[0]) != "SCPI":
             self.mistaken = True
@@ -122,3 +126,4 @@ class Keithley2450(SourceMeter):
                 f"{self.name}: its command set is {language}; choose SCPI on its panel, "
                 "under MENU, Settings, Command Set, and let it restart"
             )
+        super()._learn()

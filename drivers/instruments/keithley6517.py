@@ -3,6 +3,7 @@
 import math
 import re
 
+from ..errors import LinkError
 from ..link.dialect import Dialect, Serial
 from ..roles import IVSettings, Snapshot
 from ..sweeps import amperes, volts
@@ -10,6 +11,7 @@ from .keithley6514 import BAUDS, Keithley6514
 from .scpi import NUMBER, Range, Settings, measured, smallest_range, spell
 
 AMP_RANGES = tuple(float(f"2e{power}") for power in range(-11, -1))
+FACTORY_BAUD = 19200
 SOURCE_STEPS = {100.0: 0.005, 1000.0: 0.05}
 READING = rf"({NUMBER})([A-Z])([A-Z]+)(?:,.*)?"  # the fields that follow vary
 
@@ -21,8 +23,15 @@ def decode(reading: re.Match[str]) -> float:
 class Keithley6517(Keithley6514):
     title = "Keithley 6517"
     identity_pattern = r"KEITHLEY.*MODEL 6517[AB]?\b"
-    # Over RS-232 it would answer ^C with a line of its own.
-    dialect = Dialect(("GPIB", "RS-232"), serial=Serial(BAUDS, cable="straight"))
+    dialect = Dialect(
+        ("GPIB", "RS-232"),
+        serial=Serial(
+            (FACTORY_BAUD, *(baud for baud in BAUDS if baud != FACTORY_BAUD)),
+            clear=b"\x03",
+            cable="straight",
+            second_choice=9600,
+        ),
+    )
     energises = True
     most_current = 10e-3
     reply_characters = 62
@@ -77,6 +86,16 @@ class Keithley6517(Keithley6514):
 
     def describe(self) -> dict[str, str]:
         return {"source": "ON" if self.ask_state(":OUTP?") else "off"} | super().describe()
+
+    def _ask_identity(self) -> str:
+        try:
+            return super()._ask_identity()
+        except LinkError:
+            if self.identity or self.link.route.baud != FACTORY_BAUD:
+                raise
+        self.link.out_of_step = False  # the port opens anew, at its second choice of rate
+        self.clear()
+        return super()._ask_identity()
 
     def _reading(self, unit: str) -> float:
         found = self.ask_for(READING, ":READ?", self._seconds + 0.5)

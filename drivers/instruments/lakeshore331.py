@@ -133,10 +133,13 @@ class LakeShore331(LakeShore[Entry33xType]):
         return self.kelvin(f"KRDG? {name}")
 
     def _check_heater(self) -> None:
-        query = self._of_heater("HTRST?")
-        if (code := int(self.ask_for("[012]", query)[0])) and code == self.number(query):
-            raise SensorError(f"{self.name}: the heater is {HEATER_FAULTS[code]}")
+        self._raise_heater_fault()
         self.confirm(self._of_heater("RANGE?"), RANGES.index(self.entry.heater_range))
+
+    def _raise_heater_fault(self) -> None:
+        """One reply is believed: on the 335 and 336, reading the fault clears it."""
+        if code := int(self.ask_for("[012]", self._of_heater("HTRST?"))[0]):
+            raise SensorError(f"{self.name}: the heater is {HEATER_FAULTS[code]}")
 
     def _set_ramp(self, kelvin_a_minute: float | None) -> None:
         query = f"RAMP? {self.loop}"

@@ -10,4 +10,5 @@ class LakeShore336(LakeShore335):
     dialect = Dialect(("GPIB", "RS-232", "socket"), "\n", USB_SERIAL, gap=0.05)
     inputs = "ABCD"
     outputs = (1, 2, 3, 4)
+    analog_outputs = (3, 4)
     own_language = ()

@@ -9,6 +9,7 @@ from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..roles import IVReading, IVSettings, Snapshot
 from ..sweeps import amperes, directions, voltage_bound, volts
+from .interlock import Interlocked
 from .scpi import Range, ScpiDriver, Settings, smallest_range, spell
 
 MOST_AVERAGES = 100
@@ -24,6 +25,11 @@ OFFSET_AMPS = 1e-9  # more than the current source's offset on its lowest ranges
 def functions(settings: IVSettings) -> tuple[str, str]:
     """SCPI's words for the sourced and the measured quantity."""
     return ("VOLT", "CURR") if settings.source == "voltage" else ("CURR", "VOLT")
+
+
+def voltage_reach(settings: IVSettings) -> float:
+    """The size of the highest voltage that a sweep may need."""
+    return max(map(abs, settings.span)) if settings.source == "voltage" else settings.compliance
 
 
 def idle_level(settings: IVSettings) -> float:
@@ -50,7 +56,7 @@ def timing_objections(settings: IVSettings, who: str) -> list[str]:
     return found
 
 
-class SourceMeter(ScpiDriver[BusEntry]):
+class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
     voltage_ranges: ClassVar[tuple[float, ...]]
     current_ranges: ClassVar[tuple[float, ...]]
     corners: ClassVar[tuple[tuple[float, float], ...]]  # the most current up to each voltage
@@ -65,7 +71,7 @@ class SourceMeter(ScpiDriver[BusEntry]):
         sourced, limit = max(map(abs, settings.span)), settings.compliance
         sensed = functions(settings)[1]
         voltage, current = (sourced, limit) if sensed == "CURR" else (limit, sourced)
-        found = timing_objections(settings, who)
+        found = timing_objections(settings, who) + self.interlock_objections(voltage)
         if any(0 < abs(level) < abs(idle_level(settings)) for level in levels):
             found.append(
                 f"below {amperes(OFFSET_AMPS)} the offset of {who} may reverse the current; "
@@ -91,6 +97,7 @@ class SourceMeter(ScpiDriver[BusEntry]):
         return 2 * probe + ranging + self._sweep_seconds(settings, len(levels))
 
     def configure(self, settings: IVSettings) -> Snapshot:
+        self.require_interlock(voltage_reach(settings))
         if self._four_wire:
             self._try_sense_leads(settings)
         return {self.name: self._reset_to(settings, self._four_wire)}
@@ -104,7 +111,9 @@ class SourceMeter(ScpiDriver[BusEntry]):
 
     def measure(self, levels: Sequence[float]) -> list[IVReading]:
         levels = [level or idle_level(self._settings) for level in levels]
-        return [self._checked(*pair) for pair in zip(levels, self._readings(levels), strict=True)]
+        readings = self._readings(levels)
+        self.require_interlock(voltage_reach(self._settings))  # else they may have been clamped
+        return [self._checked(*pair) for pair in zip(levels, readings, strict=True)]
 
     def is_off(self) -> bool:
         return not self.ask_state(":OUTP?")
@@ -114,6 +123,7 @@ class SourceMeter(ScpiDriver[BusEntry]):
             "output": "off" if self.is_off() else "ON",
             "terminals": "rear" if self.ask(":ROUT:TERM?") == "REAR" else "front",
             "mains": f"{self.ask(':SYST:LFR?')} Hz",
+            **super().describe(),
         }
 
     @abstractmethod
@@ -130,10 +140,13 @@ class SourceMeter(ScpiDriver[BusEntry]):
     def _four_wire(self) -> bool:
         return self.surroundings.wiring.sense == "4-wire"
 
-    def _reset_to(self, settings: IVSettings, four_wire: bool) -> dict[str, str]:
+    def _reset(self) -> None:
         self.tell(":ABOR")
         self.write("*RST;*CLS")  # switches the output off
+
+    def _reset_to(self, settings: IVSettings, four_wire: bool) -> dict[str, str]:
         self._settings = settings
+        self._reset()
         return self.apply(self._set_up(settings, four_wire)) | self.expect({":OUTP": False})
 
     def _probe_settings(self, settings: IVSettings) -> IVSettings:
@@ -166,9 +179,7 @@ class SourceMeter(ScpiDriver[BusEntry]):
 
     def _overvoltage(self, settings: IVSettings) -> int | None:
         """The lowest that is clear of the sweep, against a sense lead that opens during it."""
-        reach = (
-            max(map(abs, settings.span)) if settings.source == "voltage" else settings.compliance
-        )
+        reach = voltage_reach(settings)
         return next((step for step in self.overvoltages if step >= reach + LEAD_VOLTS), None)
 
     def _range(self, function: str, value: float) -> Range:

@@ -9,7 +9,7 @@ from pymeasure.adapters import Adapter
 
 from ...common.clock import Clock
 from ..errors import LinkError
-from .address import Bus
+from .address import Bus, through_vendor
 from .dialect import Dialect
 from .ports import Port
 from .visa import BackEndError
@@ -32,7 +32,7 @@ class Route:
     @property
     def needs_vendor(self) -> bool:
         """Whether a vendor's VISA is used for it, where one is installed."""
-        return not (self.adapter or self.bus == "socket" or "://" in self.address)
+        return not self.adapter and through_vendor(self.address)
 
 
 class Link(Adapter):

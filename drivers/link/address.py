@@ -19,10 +19,14 @@ _BUSES: dict[tuple[str, str], Bus] = {
 _EXAMPLES = "'GPIB0::24::INSTR', 'ASRL1::INSTR' or 'TCPIP::192.0.2.10::5025::SOCKET'"
 
 
+class ComPort(str):
+    """`ASRL3::INSTR` that was written as `COM3`. A vendor's VISA may bind ASRL3 to another port."""
+
+
 def canonical(address: str) -> str:
     """One spelling for each instrument, so that two entries for one box can be told."""
     if port := re.fullmatch(r"COM(\d+)", address.strip(), re.IGNORECASE):
-        return f"ASRL{port[1]}::INSTR"
+        return ComPort(f"ASRL{port[1]}::INSTR")
     parsed = _parse(address)
     if parsed is None or (parsed.interface_type, parsed.resource_class) not in _BUSES:
         raise InputError(f"'{address}' is not a VISA address; write one like {_EXAMPLES}")
@@ -50,6 +54,11 @@ def bus_of(address: str) -> Bus:
     if isinstance(parsed, rname.TCPIPInstr) and parsed.lan_device_name.lower().startswith("gpib"):
         return "GPIB"  # behind a VXI-11 gateway
     return _BUSES[parsed.interface_type, parsed.resource_class]
+
+
+def through_vendor(address: str) -> bool:
+    """Only pyvisa-py takes pyserial's URLs and ports' own names; a raw socket needs no vendor."""
+    return not (isinstance(address, ComPort) or "://" in address or address.endswith("::SOCKET"))
 
 
 def on_board(address: str, board: int) -> str:

@@ -1,7 +1,6 @@
 """Chooses the port for each address."""
 
 import re
-import sys
 
 from .adapter import Route
 from .ports import MessagePort, Port, StreamPort
@@ -22,12 +21,12 @@ class Cabling:
         if route.bus == "socket":
             return StreamPort(route.address, nodelay=nodelay)
         if route.bus == "RS-232" and route.baud:
-            address = _without_url(route.address) if sys.platform == "win32" else route.address
-            serial = route.dialect.serial
+            address, serial = _without_url(route.address), route.dialect.serial
             return StreamPort(address, nodelay=nodelay, serial=serial, baud=route.baud)
         return MessagePort(route.address)
 
 
 def _without_url(address: str) -> str:
-    """On Windows pyvisa-py puts COM before a port's name, which spoils pyserial's URLs."""
-    return re.sub(r"ASRLsocket://(.+):(\d+)::INSTR", r"TCPIP0::\1::\2::SOCKET", address)
+    """pyserial's own sockets stall small messages, and pyvisa-py spoils their names on Windows."""
+    url = re.fullmatch(r"ASRLsocket://(.+):(\d+)::INSTR", address)
+    return f"TCPIP0::{url[1]}::{url[2]}::SOCKET" if url else address

@@ -12,11 +12,13 @@ class Serial:
     data_bits: int = 8
     parity: Literal["none", "odd"] = "none"
     terminator: str = "\r\n"
-    clear: bytes = b""  # what stands for a device clear
+    clear: bytes = b""  # what stands for a device clear, which is answered with a line, `DCL`
     cable: str = "null-modem"
+    second_choice: int | None = None  # a rate that is tried if the usual one brings no answer
+    stop_bits: Literal[1, 2] = 1
 
     def describe(self, baud: int) -> str:
-        return f"{baud} baud, {self.data_bits}{self.parity[0].upper()}1"
+        return f"{baud} baud, {self.data_bits}{self.parity[0].upper()}{self.stop_bits}"
 
 
 @dataclass(frozen=True)

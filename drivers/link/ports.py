@@ -1,15 +1,19 @@
 """The way to one instrument. A port connects on first use, and again after `close`."""
 
 import os
+from contextlib import suppress
 from typing import Any, Protocol
 
 import pyvisa
 from pyvisa.constants import ControlFlow, Parity, StatusCode, StopBits
 
+from .address import through_vendor
 from .dialect import Serial
 from .visa import Stream, open_resource, session_of
 
 WRITE_SECONDS = 2.0
+CLEAR_SECONDS = 0.5  # the longest wait for the end of a serial clear
+CLEARED = b"DCL"
 
 
 class Port(Protocol):
@@ -41,7 +45,9 @@ class StreamPort:
     def __init__(
         self, address: str, *, nodelay: bool = True, serial: Serial | None = None, baud: int = 0
     ) -> None:
-        self._address, self._nodelay, self._serial, self._baud = address, nodelay, serial, baud
+        self._address, self._nodelay, self._serial = address, nodelay, serial
+        second = serial.second_choice if serial and baud == serial.bauds[0] else None
+        self._bauds = [baud, second] if second else [baud]  # those that may be right
         self._stream: Stream | None = None
 
     @property
@@ -53,15 +59,21 @@ class StreamPort:
         stream.discard()
         if self._serial and session_of(stream.resource) is None:
             # A vendor's VISA has one time-out for both directions, and may wait for the last bit.
-            stream.resource.timeout = 200 + 15_000 * len(data) / self._baud
+            stream.resource.timeout = 200 + 15_000 * len(data) / self._bauds[0]
         stream.resource.write_raw(data)
 
     def receive(self, timeout: float) -> bytes:
-        return self._connected().line(timeout)
+        while (line := self._connected().line(timeout)) == CLEARED:  # the end of a slow clear
+            pass
+        if line.isascii() and line.decode().isprintable():
+            del self._bauds[1:]
+        return line
 
     def clear(self) -> None:
         if self._serial and self._serial.clear:
             self.send(self._serial.clear)
+            with suppress(TimeoutError):  # what is sent before the clear has ended is discarded
+                self._connected().skip_past(CLEARED, CLEAR_SECONDS)
 
     def poll(self) -> None:
         return None
@@ -69,22 +81,19 @@ class StreamPort:
     def close(self) -> None:
         stream, self._stream = self._stream, None
         if stream:
+            self._bauds.reverse()
             stream.close()
 
     def _connected(self) -> Stream:
         if self._stream is None:
-            # Only pyvisa-py takes pyserial's URLs, and a raw socket needs no vendor's driver.
-            serial_port = self._address.startswith("ASRL")
-            resource = open_resource(
-                self._address, vendor=serial_port and "://" not in self._address
-            )
+            resource = open_resource(self._address, vendor=through_vendor(self._address))
             self._stream = Stream(resource, nodelay=self._nodelay)
-            if self._serial and serial_port:
-                resource.baud_rate = self._baud
+            if self._serial and self._address.startswith("ASRL"):
+                resource.baud_rate = self._bauds[0]
                 if not _is_virtual(self._address):
                     resource.data_bits = self._serial.data_bits
                     resource.parity = Parity[self._serial.parity]
-                resource.stop_bits = StopBits.one
+                resource.stop_bits = StopBits(10 * self._serial.stop_bits)
                 resource.flow_control = ControlFlow.none
         return self._stream
 

@@ -15,6 +15,7 @@ from pyvisa.highlevel import VisaLibraryBase
 
 OPEN_MILLISECONDS = 2000
 POLL_SECONDS = 0.1  # short waits let Ctrl-C through on Windows, and keep to the deadline
+XON_XOFF = b"\x11\x13"
 _LINE = re.compile(rb"[\r\n\0]*([^\r\n\0][^\r\n]*)[\r\n]")
 _loading = threading.Lock()
 
@@ -73,13 +74,12 @@ class Stream:
         self._interface: Any = getattr(session_of(resource), "interface", None)
         found = self._interface
         self._socket = found if isinstance(found, socket.socket) else None
-        self._tunnel: socket.socket | None = getattr(self._interface, "_socket", None)
         resource.timeout = 1000 * POLL_SECONDS
         if hasattr(self._interface, "write_timeout"):  # else pyserial's is the brief one above
             self._interface.write_timeout = OPEN_MILLISECONDS / 1000
-        if (connection := self._socket or self._tunnel) and nodelay:
+        if self._socket and nodelay:
             # Else a write followed by a query stalls for 44 ms. The VISA attribute is broken.
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def line(self, timeout: float) -> bytes:
         """The next line that is not empty, ended by CR or LF: which one is a panel setting."""
@@ -87,9 +87,15 @@ class Stream:
         while not (found := _LINE.match(self._unread)):
             if time.monotonic() > deadline:
                 raise TimeoutError(self._unread.strip(b"\r\n\0"))
-            self._unread += self._arrived(POLL_SECONDS)
+            self._unread += self._arrived(POLL_SECONDS).translate(None, XON_XOFF)
         self._unread = self._unread[found.end() :]
         return found[1]
+
+    def skip_past(self, ending: bytes, timeout: float) -> None:
+        """Drops all lines up to one that ends so: a reply may have been cut short before it."""
+        deadline = time.monotonic() + timeout
+        while not self.line(deadline - time.monotonic()).endswith(ending):
+            pass
 
     def discard(self) -> None:
         """Drops what has arrived unasked. Raises if the other end has closed."""
@@ -100,9 +106,6 @@ class Stream:
                 break
 
     def close(self) -> None:
-        if self._tunnel:
-            self._tunnel.close()
-            self._interface.is_open = False  # spares the 0.3 s that pyserial sleeps on closing
         self.resource.close()
 
     def _arrived(self, wait: float) -> bytes:

@@ -31,7 +31,7 @@ class Device:
     BAUDS: ClassVar[tuple[str, ...]] = ()  # the first is the default
     SERIAL_END: ClassVar[str] = "\n"  # on which it acts
     SERIAL_CLEAR: ClassVar[str] = ""  # characters that stand for device clear
-    CLEAR_ECHO: ClassVar[str] = ""
+    CLEAR_ECHO: ClassVar[str] = ""  # sent when that is done; until then, input is discarded
 
     def __init__(self, name: str, options: dict[str, Any], world: World) -> None:
         self.name = name
@@ -94,6 +94,10 @@ class Device:
     def input_conductance(self) -> float:
         """What it puts across the sample as a voltmeter."""
         return 0.0
+
+    @property
+    def interlock_closed(self) -> bool:
+        return self.options.get("interlock") != "open" and "interlock" not in self.faults
 
     @property
     def energised(self) -> bool:

@@ -260,6 +260,10 @@ class E4980A(Bridge, ScpiDevice):
             self._listed_bias = None
         self.events["OPER"] |= SWEEP_DONE | MEASUREMENT_DONE
 
+    def execute(self, message: str) -> Work[str | None]:
+        self._fetched = False
+        return super().execute(message)
+
     def trigger(self) -> None:
         self.submit("*TRG", None)
 
@@ -290,6 +294,9 @@ class E4980A(Bridge, ScpiDevice):
 
     @command(":FETCh[:IMPedance][:FORMatted]?")
     def _fetch(self) -> Work[str]:
+        if self._fetched:  # no manual says that one message may fetch twice
+            raise ScpiError(-230)
+        self._fetched = True
         results = yield from self._finished_results()
         verdict = [0] if self.settings["page"] == "LIST" or self.settings["comparator"] else []
         fields = [field for each in results for field in (*each.values, each.status, *verdict)]

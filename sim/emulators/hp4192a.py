@@ -45,6 +45,7 @@ ENTRIES = {  # kHz and volts
 DATA_READY, SYNTAX_ERROR, PROGRAM_ERROR, REQUEST = 1, 2, 4, 64  # in a serial poll
 INTERNAL, SERIES, AUTO_RANGE, STEP_UP, STEP_DOWN = 1, 2, 8, 2, 4
 BIAS_AMPS = 0.02
+MOST_DECIMALS = 4
 LOG_STEPS_A_DECADE = 20
 NO_NUMBER = "+1.9999E+09"
 
@@ -83,7 +84,9 @@ class HP4192A(Bridge, PreScpiDevice):
                 self._fail(SYNTAX_ERROR, text[at:])
                 break
             at = code.end()
-            if code["entry"]:
+            if code["entry"] and len(code["number"].partition(".")[2]) > MOST_DECIMALS:
+                self._fail(SYNTAX_ERROR, code[0])
+            elif code["entry"]:
                 self._enter(code["entry"], float(code["number"]))
             elif code["key"]:
                 self._press(code["key"], int(code["digit"]))

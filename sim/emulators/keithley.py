@@ -65,7 +65,8 @@ class ClassicKeithley(KeithleyScpi):
     LINKS = ("socket", "serial", "gpib")
     SERIAL_END = "\r"
     SERIAL_CLEAR = "\x03\x18"
-    OPTIONS = {"terminator": ("cr", "lf", "crlf", "lfcr")}
+    CLEAR_ECHO = "\x13DCL\x11"  # between XOFF and XON
+    OPTIONS = {"terminator": ("cr", "lf", "crlf", "lfcr"), "clear_ms": 5.0}
     INTERRUPTS = (*ScpiDevice.INTERRUPTS, "SYST:PRES", "SYSTEM:PRESET", "*RCL")
 
     @classmethod

@@ -173,8 +173,8 @@ class Keithley2400(SourceMeter, ClassicKeithley):
 
     def _fit_range_to_limit(self, quantity: str, limit: float) -> None:
         key = f"sense.{quantity}.range"
-        lowest = 0.0 if self.settings[f"sense.{quantity}.auto"] else self.settings[key]
-        if limit < 1e-3 * self.scale(quantity, lowest).measure.nominal * (1 - 1e-9):
+        present = self.scale(quantity, self.settings[key]).measure  # under autorange too
+        if limit < 1e-3 * present.nominal * (1 - 1e-9):
             raise ScpiError(822)
         self.settings[key] = min(self.settings[key], self.full_scale(quantity, limit))
 
@@ -186,6 +186,11 @@ class Keithley2400(SourceMeter, ClassicKeithley):
     @property
     def overvoltage(self) -> float:
         return self.settings["overvoltage"]
+
+    def effort(self, autozero: bool) -> tuple[int, float]:
+        conversions, overhead = super().effort(autozero)
+        both = {"VOLT", "CURR"} <= set(self.settings["functions"])
+        return (conversions + 1, 2.3e-3) if both else (conversions, overhead)
 
     def check_ready(self) -> None:
         settings = self.settings

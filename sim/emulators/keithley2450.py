@@ -32,7 +32,9 @@ class _Chassis(SourceMeter):
     LINKS = ("socket", "gpib")
     BAUDS = ()
     GPIB_ADDRESS = 18
-    OPTIONS = {"language": ("SCPI", "SCPI2400", "TSP")}
+    OPTIONS = {"language": ("SCPI", "SCPI2400", "TSP"), "interlock": ("closed", "open")}
+    FAULTS = ("interlock",)
+    UNLOCKED_VOLTS = 38.0
     SCALES = {
         "VOLT": (Scale(Range(0.02, 5e-7, 0.1, 200e-6), Range(0.02, 1e-7, 0.1, 150e-6)), *VOLTS),
         "CURR": (
@@ -45,6 +47,10 @@ class _Chassis(SourceMeter):
     @command("*LANG?")
     def _language(self) -> str:
         return self.options["language"]
+
+    @command(":OUTPut1:INTerlock:TRIPped?")
+    def _interlock(self) -> str:
+        return str(int(self.interlock_closed))  # "tripped" means that it allows high voltage
 
 
 class _As2400(_Chassis, Keithley2400):

@@ -27,6 +27,7 @@ class Keithley6517(Electrometer):
     GPIB_ADDRESS = 27
     BUFFER_SIZE = 50_000
     SERIAL_END = "\n"
+    BAUDS = ("19200", "300", "600", "1200", "2400", "4800", "9600", "38400", "57600")
     CLEAR_ECHO = "DCL"
     OPTIONS = {"terminator": ("crlf", "cr", "lf", "lfcr")}
     RANGES = {**Electrometer.RANGES, "RES": TERAOHMS}

@@ -8,7 +8,7 @@ from .lakeshore import BadValueError, LakeShore, from_kelvin, number, whole
 
 EXECUTION_ERROR, COMMAND_ERROR, POWER_ON = 16, 32, 128  # standard events
 SENSOR_OVER_RANGE = 128
-OFF, PID, OPEN_LOOP = 0, 1, 3  # an output's modes
+OFF, PID, OPEN_LOOP, MONITOR = 0, 1, 3, 4  # an output's modes
 CURRENT, POWER = 1, 2  # what `HTR?` gives a share of
 UNITS = {1: "K", 2: "C", 3: "S"}
 
@@ -209,7 +209,19 @@ class LakeShore335(LakeShore33x):
     WATTS = {0: 0.0, 1: 0.5, 2: 5.0, 3: 50.0}
     HEATER_KIND: ClassVar[str] = "0,"  # with which its heater's set-up begins
 
-    _as_331 = False
+    _as_331 = _heater_failed = False
+
+    def apply(self, afresh: bool = False) -> None:
+        if "heater-open" in self.faults and self.settings["range"]:
+            self.settings["range"], self._heater_failed = 0, True
+        super().apply(afresh)
+
+    def get_htrst(self, output: str = "1") -> str:
+        """Reading the fault clears it."""
+        if self.loop(output) is not self.settings:
+            return "0"
+        failed, self._heater_failed = self._heater_failed, False
+        return str(int(failed))
 
     def set_range(self, output: str, heater: str = "") -> None:
         if self._as_331:
@@ -217,7 +229,9 @@ class LakeShore335(LakeShore33x):
         self.loop(output)["range"] = whole(heater, 0, 3 if whole(output, 1, 4) < 3 else 1)
 
     def get_range(self, output: str = "") -> str:
-        return str(self.loop("1" if self._as_331 else output)["range"])
+        """An output that copies a reading is always on. That it then says 1 is assumed."""
+        loop = self.loop("1" if self._as_331 else output)
+        return "1" if loop["mode"] == MONITOR else str(loop["range"])
 
     def set_htrset(self, output: str, *set_up: str) -> None:
         """Only the last value, current or power, has an effect."""

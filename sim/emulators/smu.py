@@ -16,7 +16,6 @@ MOST_POINTS = 2500
 OTHER = {"VOLT": "CURR", "CURR": "VOLT"}
 UNITS = {"VOLT": "V", "CURR": "A"}
 DEFAULT_RANGE = {"VOLT": 21.0, "CURR": 105e-6}
-POINT_SECONDS = 0.5e-3
 RANGE_CHANGE_SECONDS = 0.04
 LOW_RANGE_CHANGE_SECONDS = 0.065  # to or from 10 µA and below
 LEVEL_SECONDS = {False: 6e-3, True: 9e-3}  # by autorange, beyond any command's own time
@@ -61,6 +60,7 @@ class SourceMeter(KeithleyScpi):
     SCALES: ClassVar[Mapping[str, Sequence[Scale]]] = {"VOLT": VOLTS, "CURR": AMPS}
     MOST: ClassVar[Mapping[str, float]] = {"VOLT": 210.0, "CURR": 1.05}
     CORNER: ClassVar[Mapping[str, float]] = {"VOLT": 21.0, "CURR": 0.105}  # not both beyond
+    UNLOCKED_VOLTS: ClassVar[float] = math.inf  # the most that it gives with its interlock open
 
     @classmethod
     def level(cls, quantity: str, default: float = 0.0) -> Number:
@@ -186,25 +186,30 @@ class SourceMeter(KeithleyScpi):
         elif self._senses_nothing and quantity == "CURR":
             limit = self.MOST["VOLT"]
         leads = 0.0 if self.four_wire else self.options["leads"]
+        ceiling = min(self.overvoltage, math.inf if self.interlock_closed else self.UNLOCKED_VOLTS)
         if quantity == "VOLT":
-            return Drive("voltage", clamped(true, self.overvoltage), limit, leads)
-        return Drive("current", true, min(limit, self.overvoltage), leads)
+            return Drive("voltage", clamped(true, ceiling), limit, leads)
+        return Drive("current", true, min(limit, ceiling), leads)
 
     def auto_delay(self) -> float:
         quantity, _, on = self.sourced()
         amps = on.source.nominal if quantity == "CURR" else self.settings["sense.CURR.range"]
         return 3e-3 if amps < 2e-6 else 2e-3 if amps < 2e-5 else 1e-3
 
+    def effort(self, autozero: bool) -> tuple[int, float]:
+        """The conversions that make one reading, and the seconds that a point takes besides."""
+        return 3 if autozero else 1, 0.5e-3
+
     def convert(self, delay: float, nplc: float, count: int, autozero: bool) -> Work[Conversion]:
         """Waits, finds the range, and integrates `count` times."""
         self.apply()
-        yield self.clock.book("overhead", delay + POINT_SECONDS)
+        conversions, overhead = self.effort(autozero)
+        yield self.clock.book("overhead", delay + overhead)
         sourced, _, source_scale = self.sourced()
         measured = OTHER[sourced]
         if self.settings[f"sense.{measured}.auto"]:
             yield from self._autorange(measured)
-        conversions = count * (3 if autozero else 1)
-        yield self.clock.book("integration", nplc * self.cycle_seconds * conversions)
+        yield self.clock.book("integration", nplc * self.cycle_seconds * conversions * count)
         point = self.operating_point(self.world.kelvin)
         self.world.record(self.name, point)
         scales = {

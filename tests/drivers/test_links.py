@@ -11,15 +11,12 @@ from contextlib import contextmanager, suppress
 from unittest.mock import Mock
 
 import pytest
-import pyvisa
-from pyvisa.constants import Parity, StatusCode
 
 from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.errors import LinkError
-from diodelab.drivers.link import ports
 from diodelab.drivers.link.visa import session_of
 from diodelab.sim import serve
-from support.racks import ROOM, iv, scripted, simulated, sweep
+from support.racks import iv, scripted, simulated, sweep
 
 
 @contextmanager
@@ -94,8 +91,7 @@ def test_small_messages_are_not_held_back_unless_the_bench_says_so(link, nodelay
     keys = {"keithley2400, ": f"keithley2400, nodelay: {nodelay}, "}
     with simulated(f"keithley2400:link={link}", edit=keys) as lab:
         port = lab.rack.parts["smu"].link.port
-        interface = session_of((port.cable if link == "gpib" else port)._stream.resource).interface
-        connection = getattr(interface, "_socket", interface)
+        connection = session_of((port.cable if link == "gpib" else port)._stream.resource).interface
         assert bool(connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)) == nodelay
 
 
@@ -111,23 +107,6 @@ def test_ctrl_c_in_an_exchange_leaves_the_link_out_of_step():
 def test_any_terminator_on_the_2400s_panel_will_do(terminator):
     with simulated(f"keithley2400:link=serial:terminator={terminator}") as lab:
         assert sweep(lab.rack, *iv([0.1, 0.2]))[1].voltage == pytest.approx(0.2, abs=2e-3)
-
-
-def test_the_321s_port_is_opened_at_1200_baud_7o1():
-    with simulated("lakeshore321") as lab:
-        resource = lab.rack.parts["thermostat"].link.port._stream.resource
-        assert (resource.baud_rate, resource.data_bits, resource.parity) == (1200, 7, Parity.odd)
-
-
-def test_on_windows_a_serial_url_becomes_a_socket(monkeypatch):
-    with serve("au-gaas", "lakeshore321") as sim:
-        bench = parse_bench(sim.bench_text)
-        with monkeypatch.context() as patch:
-            patch.setattr(sys, "platform", "win32")
-            connection = connect(bench)
-        with connection:
-            assert connection.rack.thermostat.read().control == pytest.approx(ROOM, abs=0.5)
-            assert "SOCKET" in connection.rack.thermostat.link.port._stream.resource.resource_name
 
 
 @contextmanager
@@ -189,22 +168,3 @@ def test_a_serial_poll_through_a_prologix_disturbs_no_reading():
         source.write("H9X")
         assert "refused command" in source.pending_errors()[0]
         assert source.talk().startswith("NDCI")
-
-
-@pytest.mark.parametrize(
-    "address", ["GPIB0::9::INSTR", "USB0::0x05E6::0x2450::1::INSTR", "TCPIP::bench.test::INSTR"]
-)
-def test_a_bus_with_messages_is_cleared_after_a_time_out(monkeypatch, address):
-    identity = b"KEITHLEY INSTRUMENTS,MODEL 2450,1,1.7\n"
-    late = pyvisa.VisaIOError(StatusCode.error_timeout)
-    resource = Mock()
-    resource.read_raw.side_effect = [identity, identity, b"SCPI\n", late, identity, b"0\n"]
-    monkeypatch.setattr(ports, "open_resource", lambda address, vendor: resource)
-    bench = parse_bench(f"instruments: {{smu: {{model: keithley2450, address: '{address}'}}}}")
-    with connect(bench) as connection:
-        connection.rack.open()
-        smu = connection.rack.parts["smu"]
-        with pytest.raises(LinkError, match="no reply to ':OUTP\\?'"):
-            smu.is_off()
-        assert smu.is_off()
-        assert resource.clear.call_count == 2

@@ -250,7 +250,7 @@ def test_a_reading_of_another_level_is_never_accepted():
 
 def test_a_digit_that_changed_on_the_wire_is_caught():
     with pytest.raises(LinkError, match="makes no sense"):
-        scripted("e4980a", "+1.23456E-10;+7.23456E-10").ask_twice(":FETC?;:FETC?")
+        scripted("keithley2400", "+1.23456E-10;+7.23456E-10").ask_twice(":READ?;:FETC?")
 
 
 def test_a_4192a_is_asked_again_until_it_shows_the_setting():

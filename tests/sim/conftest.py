@@ -1,6 +1,7 @@
 """A bare client for the emulators, which owes nothing to the drivers and never has to wait."""
 
 import re
+import select
 import socket
 from contextlib import ExitStack, suppress
 
@@ -31,6 +32,12 @@ class Wire:
                 data += chunk
             self.dropped = True
         return data.decode("latin-1")
+
+    def clear(self):
+        """^C on a serial port; gives the line that answers it."""
+        self.send("\x03")
+        select.select([self.socket], [], [], 20)
+        return self.received()
 
     def write(self, message):
         self.send(message + "\r\n")

@@ -69,6 +69,5 @@ class Test6517:
     def test_operation_complete_never_comes_while_it_runs_freely(self, lab):
         meter = lab("keithley6517:link=serial").electrometer
         assert (meter.ask("*OPC?"), meter.ask("*IDN?")) == ("", "")
-        meter.send("\x03")
-        assert meter.received() == "DCL\r\n"
+        assert meter.clear() == "DCL\r\n"
         assert meter.ask(":INIT:CONT OFF;*OPC?") == "1"

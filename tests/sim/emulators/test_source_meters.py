@@ -164,7 +164,8 @@ def test_on_rs232_bytes_take_time_and_control_c_clears(lab):
     bench = lab("keithley2400:link=serial")
     bench.smu.send(":OUTP?\n")
     assert bench.smu.received() == ""
-    bench.smu.send("\x03:OUTP ON;:READ?\r")
+    assert bench.smu.clear() == "\x13DCL\x11\r"
+    bench.smu.send(":OUTP ON;:READ?\r")
     reply = bench.smu.received()
     assert (len(reply), reply[-1]) == (70, "\r")
     assert bench.sim.truth().seconds["wire"] == pytest.approx((16 + 70) / 960)
