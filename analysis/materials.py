@@ -5,19 +5,34 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
 
 from ..common.errors import InputError, suggestion
 from .constants import ELECTRON_MASS, HBAR, VACUUM_PERMITTIVITY
-from .curve import Device
+from .curve import Array, Device
 
 Carrier = Literal["n", "p"]
+Number = TypeVar("Number", float, Array)
 
 
 class Band(NamedTuple):
     richardson: float  # A cm⁻² K⁻²
     effective_mass: float  # for tunnelling, so the light hole's in p-type
     density_of_states: float  # cm⁻³
+
+
+class Gap(NamedTuple):
+    """Varshni's law for the band gap, and what else the intrinsic density needs."""
+
+    at_zero: float  # eV
+    slope: float  # eV/K
+    knee: float  # K
+    states: float  # √(Nc Nv) at 300 K, cm⁻³
+
+    def at(self, kelvin: Number) -> Number:
+        return self.at_zero - self.slope * kelvin**2 / (kelvin + self.knee)
 
 
 class Material(NamedTuple):
@@ -65,6 +80,19 @@ MATERIALS = {
     "diamond": Material(5.7, 5.7, {"p": Band(90, 0.7, 1.8e19), "n": Band(58, 0.48, 1.0e20)}),
 }
 
+GAPS = {
+    "Si": Gap(1.17, 4.73e-4, 636, 1.7e19),
+    "Ge": Gap(0.744, 4.77e-4, 235, 7.9e18),
+    "GaAs": Gap(1.519, 5.41e-4, 204, 2.1e18),
+    "InP": Gap(1.421, 4.9e-4, 327, 2.5e18),
+    "GaN": Gap(3.47, 7.7e-4, 600, 6.8e18),
+    "4H-SiC": Gap(3.265, 6.5e-4, 1300, 2.1e19),
+    "6H-SiC": Gap(3.02, 6.5e-4, 1200, 4.7e19),
+    "Ga2O3": Gap(5.0, 4.45e-3, 2000, 4e19),
+    "ZnO": Gap(3.44, 7.2e-4, 700, 6e18),
+    "diamond": Gap(5.49, 3e-4, 1000, 4.2e19),
+}
+
 _UNITS = {
     "area": " cm²",
     "richardson": " A cm⁻² K⁻²",
@@ -94,6 +122,7 @@ class Properties:
     doping: float | None = None
     interlayer_thickness: float | None = None
     interlayer_permittivity: float | None = None
+    gap: Gap | None = None
     origins: dict[str, str] = field(default_factory=dict)  # constant → its value and its source
 
     def assumptions(self, *names: str) -> dict[str, str]:
@@ -109,26 +138,28 @@ class Properties:
         return HBAR / 2 * math.sqrt(per_cubic_metre / (mass * farads_per_metre))
 
     def fermi_depth(self, doping: float, thermal_voltage: float, kelvin: float) -> float | None:
-        """How far the Fermi level lies inside the gap, in eV; negative if degenerate.
-
-        Nilsson's inverse of the Fermi-Dirac integral, good to 0.01 kT at any doping.
-        """
+        """How far the Fermi level lies inside the gap, in eV; negative if degenerate."""
         if self.density_of_states is None:
             return None
         ratio = doping / (self.density_of_states * (kelvin / 300) ** 1.5)
-        degenerate = (3 * math.sqrt(math.pi) * ratio / 4) ** (2 / 3)
-        classical = -0.5 if math.isclose(ratio, 1) else math.log(ratio) / (1 - ratio**2)
-        return -thermal_voltage * (classical + degenerate / (1 + (0.24 + 1.08 * degenerate) ** -2))
+        return -thermal_voltage * float(reduced_fermi_level(np.asarray(ratio)))
+
+
+def reduced_fermi_level(ratio: Array) -> Array:
+    """(Ef − Ec)/kT for N/Nc: Nilsson's inverse of the Fermi-Dirac integral, good to 0.01."""
+    ratio = np.where(ratio == 1, 1 + 1e-9, ratio)
+    degenerate = (3 * math.sqrt(math.pi) * ratio / 4) ** (2 / 3)
+    return np.log(ratio) / (1 - ratio**2) + degenerate / (1 + (0.24 + 1.08 * degenerate) ** -2)
 
 
 def properties_of(device: Device) -> Properties:
     """Raises InputError for a material that is not in the table."""
     values: dict[str, float] = {}
     origins: dict[str, str] = {}
-    label, carrier, assumed = None, None, False
+    label, carrier, assumed, gap = None, None, False, None
     if device.material:
         name, carrier, assumed = identify(device.material)
-        label, material = f"{carrier}-{name}", MATERIALS[name]
+        label, material, gap = f"{carrier}-{name}", MATERIALS[name], GAPS[name]
         values = material.bands[carrier]._asdict() | {
             "permittivity": material.permittivity,
             "optical_permittivity": material.optical_permittivity,
@@ -142,6 +173,7 @@ def properties_of(device: Device) -> Properties:
         material=label,
         carrier=carrier,
         carrier_assumed=assumed,
+        gap=gap,
         origins={key: f"{values[key]:.4g}{_UNITS[key]} ({why})" for key, why in origins.items()},
         **{constant: float(value) for constant, value in values.items()},
     )

@@ -83,7 +83,7 @@ def solve(
     residuals: Residuals,
     unknowns: Sequence[Unknown],
     whitener: Array,
-    start: Start = {},
+    start: Mapping[str, float | Array] = {},
     *,
     steps: int = 30,
     to_beat: float = math.inf,

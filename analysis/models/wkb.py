@@ -40,14 +40,14 @@ def log_flux(
     fermi = barrier - np.maximum(bias, 0)  # the higher of the two
     drop = np.abs(bias) / thermal
     edge = np.clip(fermi, lowering, bending)
-    roots, weights = _rule(nodes)
+    roots, weights = gauss_rule(nodes)
     # Squares crowd the nodes below the top, where a light doping has all of its tunnelling.
     depth = lowering + (edge - lowering) * roots**2
     widths = (edge - lowering) * (2 * roots * weights)
     if np.any(edge < bending):
         reach = _TAIL * np.maximum(thermal, e00 * np.sqrt(bending / np.maximum(edge, thermal)))
         below = np.minimum(bending - edge, reach)
-        roots, weights = _rule(nodes // 2)
+        roots, weights = gauss_rule(nodes // 2)
         depth = np.concatenate([depth, edge + below * roots**2], axis=-1)
         widths = np.concatenate([widths, below * (2 * roots * weights)], axis=-1)
     # The supply is ln(1 + occupancy), arranged so that nothing cancels.
@@ -80,7 +80,7 @@ def _fermi_integral(occupancy: Array) -> Array:
 
 
 @cache
-def _rule(nodes: int) -> tuple[Array, Array]:
+def gauss_rule(nodes: int) -> tuple[Array, Array]:
     """Gauss and Legendre's nodes and weights on [0, 1]."""
     roots, weights = np.polynomial.legendre.leggauss(nodes)
     return (roots + 1) / 2, weights / 2
