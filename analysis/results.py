@@ -1,6 +1,7 @@
 """What the analysis gives. Terminal, report and page render these without knowing any method."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,6 +10,10 @@ from .curve import Array, Curve, Device, Notice
 SCHEMA = 1
 
 Window = tuple[float, float]
+
+# Zero is a finding for these. For the second kind, the error over the value is the logarithm's.
+_MAY_BE_ZERO = re.compile("^rho|temperature_coefficient|offset|drift|flat_band_voltage")
+_LOGARITHMIC = re.compile("saturation_current|richardson_constant")
 
 
 class NotApplicableError(Exception):
@@ -47,6 +52,13 @@ class Parameter:
             return fields
         errors = {"systematic": self.systematic, "total": self.total, "budget": self.budget}
         return fields | _plain(errors)
+
+
+def is_determined(name: str, item: Parameter) -> bool:
+    """Whether the data tell the value from zero, as they must for it to be among the `best`."""
+    if _MAY_BE_ZERO.search(name):
+        return True
+    return not item.stderr > abs(item.value) * (1.0 if _LOGARITHMIC.search(name) else 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +121,12 @@ class CurveResult:
     omitted: dict[str, str] = field(default_factory=dict)  # parameter → why `best` lacks it
     polarity: Literal[1, -1] = 1  # times the curve's voltage makes forward bias positive
 
+    def __post_init__(self) -> None:
+        best = _determined(self.best)
+        why = "not determined: its error is too large to tell it from zero"
+        vars(self)["omitted"] = self.omitted | {name: why for name in self.best if name not in best}
+        vars(self)["best"] = best
+
     def to_json(self) -> dict[str, Any]:
         curve = self.curve
         frequency = curve.frequency if isinstance(curve.frequency, float | int) else None
@@ -143,6 +161,9 @@ class SeriesResult:
     assumptions: dict[str, str] = field(default_factory=dict)
     simulated: bool = False
     curves: tuple[CurveResult, ...] = field(default=(), repr=False)  # the device's, C-V too
+
+    def __post_init__(self) -> None:
+        vars(self)["best"] = _determined(self.best)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -204,6 +225,10 @@ class Analysis:
             "comparisons": [result.to_json() for result in self.comparisons],
             "errors": [{"source": item.source, "message": item.message} for item in self.errors],
         }
+
+
+def _determined(best: dict[str, Parameter]) -> dict[str, Parameter]:
+    return {name: item for name, item in best.items() if is_determined(name, item)}
 
 
 def _number(value: float | None) -> float | None:

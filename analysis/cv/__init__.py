@@ -10,16 +10,17 @@ from ..findings import Findings
 from ..materials import Properties, properties_of
 from ..method import apply_all
 from ..results import CurveResult, MethodResult, NotApplicableError, Window
-from . import doping_profile, frequency_response, mott_schottky
+from . import doping_profile, frequency_response, layers, mos, mott_schottky
 from .circuit import Resistance
-from .readings import usable_readings
+from .readings import bias_sweep, usable_readings
 from .screening import screen
+from .shape import WORST_BEND, plausible_intercept
 
-BIAS_METHODS = (mott_schottky.METHOD, doping_profile.METHOD)
+BIAS_METHODS = (mott_schottky.METHOD, doping_profile.METHOD, layers.METHOD)
 FREQUENCY_METHODS = (frequency_response.METHOD,)
-METHODS = (*BIAS_METHODS, *FREQUENCY_METHODS)
+METHODS = (*BIAS_METHODS, mos.METHOD, *FREQUENCY_METHODS)
 
-_WORST_BEND = 0.25  # beyond it the intercept says little of the barrier
+_FROM_INTERCEPT = ("built_in_voltage", "barrier_height")
 
 # What each parameter needs, by the code of the warning that names the option.
 _NEEDS = {
@@ -43,11 +44,10 @@ def analyze_cv(
         else:
             methods = _bias_methods(curve, properties, windows, resistance, findings)
             missing = _missing(curve, properties)
-            best, omitted = _best(methods["mott_schottky"], missing)
+            if "mos" in methods:
+                missing = {code: missing[code] for code in _NEEDS["doping"] if code in missing}
+            best, omitted = _best(methods, missing)
             findings.warnings += [Notice(code, _advice(code, why)) for code, why in missing.items()]
-            findings.assumptions |= properties.assumptions(
-                "area", "permittivity", "density_of_states"
-            )
     notices = [*curve.warnings, *findings.warnings]
     notices += [notice for result in methods.values() for notice in result.warnings]
     return CurveResult(
@@ -75,18 +75,32 @@ def _bias_methods(
     resistance: Resistance | None,
     findings: Findings,
 ) -> dict[str, MethodResult]:
+    """A MOS capacitor gets its own method, in place of a junction's."""
     try:
-        methods = apply_all(BIAS_METHODS, screen(curve, properties, resistance, findings), windows)
+        readings = bias_sweep(usable_readings(curve, properties.area, findings), findings)
+        capacitor = mos.capacitor_of(curve, readings, properties)
+        as_mos = mos.METHOD(capacitor, windows.get("mos"))
+        if "mos" in windows or not (as_mos.skipped or "mott_schottky" in windows):
+            findings.assumptions |= mos.assumptions(capacitor)
+            return {"mos": as_mos} | _skipped("this is the curve of a MOS capacitor")
+        findings.assumptions |= properties.assumptions("area", "permittivity", "density_of_states")
+        depletion = screen(curve, readings, properties, resistance, findings)
+        methods = apply_all(BIAS_METHODS, depletion, windows)
     except NotApplicableError as reason:
-        methods = {
-            method.name: MethodResult(
-                skipped=str(reason), title=method.title, reference=method.reference
-            )
-            for method in BIAS_METHODS
-        }
-    if (why := methods["mott_schottky"].skipped) and "mott_schottky" not in windows:
+        methods = _skipped(str(reason))
+    why = methods["mott_schottky"].skipped
+    if why and methods["layers"].skipped and "mott_schottky" not in windows:
         findings.warn("no_depletion", f"no depletion layer could be measured: {why}")
+        # A curve that is no junction's has no doping profile either.
+        return _skipped(why)
     return methods
+
+
+def _skipped(reason: str) -> dict[str, MethodResult]:
+    return {
+        method.name: MethodResult(skipped=reason, title=method.title, reference=method.reference)
+        for method in BIAS_METHODS
+    }
 
 
 def _missing(curve: Curve, properties: Properties) -> dict[str, str]:
@@ -110,15 +124,25 @@ def _advice(code: str, option: str) -> str:
     return f"give {option} to get the {' and the '.join(names)}"
 
 
-def _best(fit: MethodResult, missing: dict[str, str]) -> tuple[Parameters, dict[str, str]]:
+def _best(
+    methods: dict[str, MethodResult], missing: dict[str, str]
+) -> tuple[Parameters, dict[str, str]]:
+    fit, depleted = methods["mott_schottky"], methods["layers"].parameters
+    found = dict(methods.get("mos", fit).parameters)
+    found |= {name: depleted[name] for name in layers.FULL_DEPLETION if name in depleted}
     if fit.skipped:
-        return {}, dict.fromkeys(_NEEDS, fit.skipped)
+        omitted = {name: fit.skipped for name in _NEEDS if name not in found}
+        if "mos" in methods and missing:
+            omitted["doping"] = f"needs {', and '.join(missing.values())}"
+        return found, omitted
     omitted: dict[str, str] = {}
-    if abs(fit.details["bend"]) > _WORST_BEND:
-        omitted = dict.fromkeys(("built_in_voltage", "barrier_height"), "1/C² is too bent")
-    elif not mott_schottky.plausible_intercept(fit.details["intercept"]):
-        omitted = dict.fromkeys(("built_in_voltage", "barrier_height"), "implausible intercept")
+    if fit.details["buried"]:
+        omitted = dict.fromkeys(_FROM_INTERCEPT, "the layer that was fitted lies under another")
+    elif abs(fit.details["bend"]) > WORST_BEND:
+        omitted = dict.fromkeys(_FROM_INTERCEPT, "1/C² is too bent")
+    elif not plausible_intercept(fit.details["intercept"]):
+        omitted = dict.fromkeys(_FROM_INTERCEPT, "implausible intercept")
     for name, codes in _NEEDS.items():
         if options := [missing[code] for code in codes if code in missing]:
             omitted[name] = f"needs {', and '.join(options)}"
-    return {name: item for name, item in fit.parameters.items() if name not in omitted}, omitted
+    return {name: item for name, item in found.items() if name not in omitted}, omitted

@@ -1,35 +1,37 @@
 """(S/C)² = 2 (Vbi − V − Vt) / (q ε N), and φ = Vbi + the Fermi level's depth."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from ..budget import with_budget
 from ..constants import BOLTZMANN, CHARGE, VACUUM_PERMITTIVITY
-from ..curve import Array, Notice
-from ..estimates import Parameters, with_systematics, with_window_error
+from ..curve import Notice
+from ..estimates import Parameters, with_window_error
 from ..method import Method
 from ..regression import Line
 from ..results import MethodResult, NotApplicableError, Parameter, Plot, Trace, Window
 from .readings import LEAST_POINTS, Mask
 from .screening import Depletion
-from .shape import bend, is_bent, straight_from, straight_line
-
-_HIGHEST_INTERCEPT = 5.5  # V: the widest gap in use
+from .shape import bend, is_bent, plausible_intercept, straight_from, straight_line
 
 
 def mott_schottky(depletion: Depletion, window: Window | None) -> MethodResult:
-    offered = chosen_points(depletion, window)
-    deepest = -math.inf if window else straight_from(*_data(depletion, offered))
+    """Where 1/C² shows several layers or full depletion, it fits the main layer alone."""
+    offered = chosen_points(depletion, window or depletion.main_layer)
+    buried = not window and depletion.main_layer_is_buried
+    deepest = -math.inf if window or buried else straight_from(*depletion.inverse_square(offered))
     used = offered & (depletion.bias >= deepest)
-    line = straight_line(*_data(depletion, used))
+    line = straight_line(*depletion.inverse_square(used))
     if not -line.slope > 3 * line.slope_error:
         raise NotApplicableError("1/C² does not rise with reverse bias")
     found = with_window_error(_parameters(depletion, used), _halves(depletion, used))
-    found = _with_input_errors(found, depletion, used)
-    found = with_systematics(found, (_parameters(other, used) for other in _shifted(depletion)))
+    found = with_shifted_inputs(found, depletion, lambda other: _parameters(other, used))
+    if buried:
+        found = {name: item for name, item in found.items() if name == "doping"}
     if depletion.resistance:
         found["series_resistance"] = depletion.resistance
     if depletion.stray.value and depletion.stray.stderr:
@@ -39,18 +41,19 @@ def mott_schottky(depletion: Depletion, window: Window | None) -> MethodResult:
     return MethodResult(
         found,
         span,
-        (*_bend_notice(depletion, offered, used), *_intercept_notice(intercept)),
+        (
+            *_bend_notice(depletion, offered, used),
+            *([] if buried else _intercept_notice(intercept)),
+        ),
         (_plot(depletion, used, line, span),),
-        {"intercept": intercept, "bend": bend(*_data(depletion, used))},
+        {"intercept": intercept, "bend": bend(*depletion.inverse_square(used)), "buried": buried},
     )
 
 
 def chosen_points(depletion: Depletion, window: Window | None) -> Mask:
     chosen, where = depletion.reverse, "in reverse bias"
     if window:
-        slack = 1e-3 * float(np.ptp(depletion.bias))
-        low, high = window[0] - slack, window[1] + slack
-        chosen = depletion.sound & (depletion.bias >= low) & (depletion.bias <= high)
+        chosen = depletion.within(window)
         where = f"between {window[0]:g} and {window[1]:g} V, where reverse bias is negative"
     if chosen.sum() < LEAST_POINTS:
         raise NotApplicableError(f"fewer than {LEAST_POINTS} usable points {where}")
@@ -65,12 +68,8 @@ def doping_scale(depletion: Depletion) -> float | None:
     return -2 / (CHARGE * permittivity * VACUUM_PERMITTIVITY * depletion.area**2)
 
 
-def _data(depletion: Depletion, used: Mask) -> tuple[Array, Array]:
-    return depletion.bias[used], depletion.capacitance[used] ** -2.0
-
-
 def _parameters(depletion: Depletion, used: Mask) -> Parameters:
-    line, found = straight_line(*_data(depletion, used)), {}
+    line, found = straight_line(*depletion.inverse_square(used)), {}
     if not line.slope < 0:
         raise NotApplicableError("1/C² does not rise with reverse bias")
     if scale := doping_scale(depletion):
@@ -91,42 +90,37 @@ def _parameters(depletion: Depletion, used: Mask) -> Parameters:
 
 def _halves(depletion: Depletion, used: Mask) -> Iterator[Parameters]:
     """Each half of a bent window, whose disagreement is then the larger error."""
-    if bend(*_data(depletion, used)) or is_bent(*_data(depletion, used)):
+    if bend(*depletion.inverse_square(used)) or is_bent(*depletion.inverse_square(used)):
         middle = np.median(depletion.bias[used])
         for half in (depletion.bias <= middle, depletion.bias >= middle):
             with suppress(NotApplicableError):
                 yield _parameters(depletion, used & half)
 
 
-def _with_input_errors(found: Parameters, depletion: Depletion, used: Mask) -> Parameters:
-    """Adds what the errors of the stray capacitance and of the thermometer cause."""
+def with_shifted_inputs(
+    found: Parameters, depletion: Depletion, estimate: Callable[[Depletion], Parameters]
+) -> Parameters:
+    """Adds what the errors of the stray capacitance and of the other inputs cause."""
     moved = [replace(depletion, capacitance=depletion.capacitance + depletion.stray.stderr)]
     if kelvin := depletion.temperature:
         moved.append(replace(depletion, temperature=kelvin + depletion.temperature_stderr))
-    others = [_parameters(other, used) for other in moved]
-    return {
+    others = [found | estimate(other) for other in moved]
+    widened = {
         name: replace(
             item,
             stderr=math.hypot(item.stderr, *(other[name].value - item.value for other in others)),
         )
         for name, item in found.items()
     }
-
-
-def _shifted(depletion: Depletion) -> Iterator[Depletion]:
-    device = depletion.device
-    if device.area_uncertainty and depletion.area:
-        yield replace(depletion, area=depletion.area * (1 + device.area_uncertainty))
-    if device.temperature_uncertainty and depletion.temperature:
-        yield replace(depletion, temperature=depletion.temperature + device.temperature_uncertainty)
+    return with_budget(widened, depletion.shifts, lambda shift: estimate(depletion.shifted(shift)))
 
 
 def _bend_notice(depletion: Depletion, offered: Mask, used: Mask) -> list[Notice]:
-    if not is_bent(*_data(depletion, offered)):
+    if not is_bent(*depletion.inverse_square(offered)):
         return []
     cause = (
         "the doping rises with depth, or a stray capacitance remains (--stray-capacitance)"
-        if bend(*_data(depletion, offered)) > 0
+        if bend(*depletion.inverse_square(offered)) > 0
         else "the doping changes with depth, or traps or series resistance distort C"
     )
     outcome = (
@@ -135,10 +129,6 @@ def _bend_notice(depletion: Depletion, offered: Mask, used: Mask) -> list[Notice
         else f"only the straight part, down to {depletion.bias[used][0]:.3g} V, was fitted"
     )
     return [Notice("bent_mott_schottky", f"1/C² is bent: {cause}; {outcome}; see doping_profile")]
-
-
-def plausible_intercept(intercept: float) -> bool:
-    return 0 < intercept < _HIGHEST_INTERCEPT
 
 
 def _intercept_notice(intercept: float) -> list[Notice]:
@@ -151,21 +141,27 @@ def _intercept_notice(intercept: float) -> list[Notice]:
     return [Notice("implausible_intercept", message)]
 
 
+def inverse_square_axis(depletion: Depletion, used: Mask) -> tuple[float, str]:
+    """The factor on 1/C² for a plot, and the axis's label."""
+    if depletion.per_area:
+        return 1e-12, "1/C² (cm⁴/µF²)"
+    large = np.median(depletion.capacitance[used]) > 1e-10
+    return (1e-18, "1/C² (nF⁻²)") if large else (1e-24, "1/C² (pF⁻²)")
+
+
 def _plot(depletion: Depletion, used: Mask, line: Line, span: Window) -> Plot:
-    scale, unit = (1e-12, "cm⁴/µF²") if depletion.per_area else (1e-24, "pF⁻²")
-    if not depletion.per_area and np.median(depletion.capacitance[used]) > 1e-10:
-        scale, unit = 1e-18, "nF⁻²"
-    x, y = _data(depletion, used)
+    scale, label = inverse_square_axis(depletion, used)
+    x, y = depletion.inverse_square(used)
     traces = [Trace(x, y * scale)]
     # Under forward current C collapses, and 1/C² would dwarf the rest of the plot.
     rest = ~used & (depletion.capacitance > 0.4 * depletion.capacitance[used].min())
     if rest.any():
-        rest_x, rest_y = _data(depletion, rest)
+        rest_x, rest_y = depletion.inverse_square(rest)
         traces.append(Trace(rest_x, rest_y * scale, "excluded", "left out"))
     intercept = -line.intercept / line.slope
     ends = np.array([span[0], intercept if plausible_intercept(intercept) else span[1]])
     traces.append(Trace(ends, line(ends) * scale, "fit", "fit"))
-    labels = "Mott-Schottky plot", "Voltage (V)", f"1/C² ({unit})"
+    labels = "Mott-Schottky plot", "Voltage (V)", label
     return Plot("mott_schottky", *labels, tuple(traces), window=span)
 
 

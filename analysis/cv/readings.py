@@ -5,6 +5,8 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
+from scipy.optimize import isotonic_regression
 
 from ...common.quantities import format_quantity
 from ...common.status import UNUSABLE, Status
@@ -63,11 +65,22 @@ def usable_readings(curve: Curve, area: float | None, findings: Findings) -> Rea
 
 
 def bias_sweep(readings: Readings, findings: Findings) -> Readings:
-    """From the deepest reverse bias upward. Raises NotApplicableError if no side is reverse."""
-    merged = _merged(_at_one_frequency(readings, findings), findings)
-    findings.polarity = _polarity(merged.voltage, merged.capacitance)
+    """One reading a bias, in the order of the voltage. Raises NotApplicableError for too few."""
+    return _merged(_at_one_frequency(readings, findings), findings)
+
+
+def oriented(merged: Readings, forward: str | None, findings: Findings) -> Readings:
+    """From the deepest reverse bias upward. Raises NotApplicableError if no side is reverse.
+
+    `forward` is the sign of a forward voltage, where the user states it.
+    """
+    if forward:
+        findings.polarity, why = 1 if forward == "positive" else -1, "as given"
+    else:
+        findings.polarity = _polarity(merged.voltage, merged.capacitance)
+        why = "the capacitance rises that way"
     sign = "positive" if findings.polarity == 1 else "negative"
-    findings.understood["polarity"] = f"forward bias is {sign}: the capacitance rises that way"
+    findings.understood["polarity"] = f"forward bias is {sign}: {why}"
     bias = merged.voltage * findings.polarity
     return replace(merged, voltage=bias)[np.argsort(bias)]
 
@@ -118,10 +131,15 @@ def _polarity(voltage: Array, capacitance: Array) -> Literal[1, -1]:
         reverse = sign * voltage <= ZERO_BIAS
         if reverse.sum() < LEAST_POINTS or np.ptp(capacitance[reverse]) == 0:
             return 0.0
+        bias, own = sign * voltage[reverse][::sign], capacitance[reverse][::sign]
         # Ranks, so that a glitch or a collapse under forward current does not decide.
-        ranks = np.argsort(np.argsort(capacitance[reverse]))
-        steady = np.corrcoef(np.argsort(np.argsort(sign * voltage[reverse])), ranks)[0, 1]
-        straight = -np.corrcoef(sign * voltage[reverse], capacitance[reverse] ** -2.0)[0, 1]
+        steady = np.corrcoef(np.arange(len(own)), np.argsort(np.argsort(own)))[0, 1]
+        # A long plateau has no order, but there the fall that comes before it is plain to see.
+        level = np.log(median_filter(own, 3, mode="nearest"))
+        if np.ptp(level) > 0:
+            unexplained = np.var(level - isotonic_regression(level).x) / np.var(level)
+            steady = max(steady, 1 - 4 * unexplained)
+        straight = -np.corrcoef(bias, own**-2.0)[0, 1]
         return float(steady + 0.2 * straight) if steady > 0.5 else 0.0
 
     normal, reverse = straightness(1), straightness(-1)

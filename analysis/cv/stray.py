@@ -29,13 +29,13 @@ _HIDDEN_STRAY, _HIDDEN_SHARE = 4e-12, 0.1
 
 
 def fit_stray(
-    bias: Array, measured: Array, junction: Callable[[float], Array]
+    bias: Array, least: float, junction: Callable[[float], Array]
 ) -> tuple[Parameter, list[Notice]]:
     """The stray capacitance, or else zero with an error that admits what the data could hide.
 
-    `junction` gives the junction's capacitance for a trial value.
+    `least` is the smallest capacitance measured, and `junction` gives the junction's own for a
+    trial value.
     """
-    least = float(measured.min()) if len(measured) else 0.0
     hidden = min(_HIDDEN_STRAY, _HIDDEN_SHARE * least)
     if len(bias) < _LEAST_POINTS:
         return Parameter(0.0, hidden, "F"), []

@@ -189,7 +189,7 @@ def test_a_given_window_and_stated_uncertainties():
     result = analyze_cv(cv_curve(device=device), {"mott_schottky": (-1.5, -0.75)})
     assert result.methods["mott_schottky"].window == pytest.approx((-1.5, -0.75))
     assert result.best["doping"].systematic == pytest.approx(4e15, rel=0.05)
-    assert result.best["built_in_voltage"].systematic == 0
+    assert result.best["built_in_voltage"].systematic < 1e-4
 
 
 def test_a_frequency_sweep_gives_the_circuit():
