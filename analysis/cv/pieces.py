@@ -18,8 +18,8 @@ from .shape import bend_and_error, neighbour_misses, relative_noise
 
 _ALLOWANCE = 0.005  # of y: no real layer is more uniform, so a smaller miss marks no boundary
 _MOST_POINTS = 150
-# The ratio of dopings that parts a uniform layer from the next, and that parts two uneven ones.
-_LEAST_STEP, _UNEVEN_STEP = 1.5, 2.5
+# The ratio of dopings that parts two layers, and two thin uneven ones, as an implant has.
+_LEAST_STEP, _UNEVEN_STEP = 1.5, 4.0
 _UNIFORM, _KNEE = 0.15, 0.5  # the unevenness of a uniform layer, and of a knee between two
 _CONTACT = 15.0  # times the doping: such a layer is a contact, at which the depletion ends
 _KNEE_REACH = 6.0  # a rounded corner is felt this many times as far as it is cut back
@@ -155,10 +155,11 @@ class _Curve:
                     joined.append(run)
                     first = last + 1
                     break
-        alike = joined[:1]
+        alike, thickest = joined[:1], max(joined, key=self.thickness)
         for piece in joined[1:]:
-            uniform = min(map(self.unevenness, (piece, alike[-1]))) < _UNIFORM
-            step = _LEAST_STEP if uniform else _UNEVEN_STEP
+            pair = piece, alike[-1]
+            distinct = thickest in pair or max(map(self.unevenness, pair)) < _UNIFORM
+            step = _LEAST_STEP if distinct else _UNEVEN_STEP
             if 1 / step < self.rise(piece) / self.rise(alike[-1]) < step:
                 piece = Piece(piece.deep, alike.pop().shallow)
             alike.append(piece)
