@@ -6,36 +6,27 @@ import os
 import shutil
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
+from ..common.files import replace_whole
 from ..common.locking import exclusive
 
 HEADROOM = 1 << 20  # bytes that a copy must leave free, so that the journal can go on
 
 
-def replace_whole(path: Path, content: bytes | memoryview) -> None:
-    """Whatever happens, `path` has either its old content or all of the new."""
+def store(path: Path, content: bytes | memoryview) -> None:
+    """Replaces a run's file or journal whole, unless that would fill the disk."""
     if shutil.disk_usage(path.parent).free < len(content) + HEADROOM:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    draft = path.with_name(f".{path.name}.tmp")
+    replace_whole(path, content, sole_writer=True)
+
+
+def is_open_as(path: Path, stream: BinaryIO) -> bool:
+    """False once the file behind `stream` has been deleted, moved or replaced."""
     try:
-        with draft.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-    _sync_folder(path.parent)
-
-
-def _sync_folder(folder: Path) -> None:
-    with contextlib.suppress(OSError):  # Windows cannot open a folder, and has no need to
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        return os.path.samestat(path.stat(), os.fstat(stream.fileno()))
+    except OSError:
+        return False
 
 
 def set_aside(path: Path) -> None:
@@ -46,4 +37,8 @@ def set_aside(path: Path) -> None:
 
 def sole_writer(path: Path, patience: float) -> contextlib.AbstractContextManager[None]:
     refusal = f"{path} is being written by another run"
-    return exclusive(path.with_name(f".{path.name}.lock"), patience, refusal)
+    return exclusive(lock_path(path), patience, refusal)
+
+
+def lock_path(path: Path) -> Path:
+    return path.with_name(f".{path.name}.lock")

@@ -9,6 +9,7 @@ import contextlib
 import io
 import logging
 import os
+import tempfile
 import threading
 import time
 import uuid
@@ -19,8 +20,9 @@ from typing import Self
 import h5py
 
 from ..common.errors import DiodelabError, InputError
+from ..common.shell import command_line
 from . import journal
-from .disk import replace_whole, set_aside, sole_writer
+from .disk import is_open_as, lock_path, set_aside, sole_writer, store
 from .events import Event, SweepAnalysed, SweepEnded
 from .layout import fold, lay_out
 from .reader import load_run, progress_of
@@ -56,7 +58,7 @@ class RunWriter:
             with h5py.File(image, "w") as file:
                 lay_out(file, header, run_id)
             _start_journal(path, run_id, 0)
-            replace_whole(path, image.getvalue())
+            store(path, image.getvalue())
             return cls(path, image, held)
 
     @classmethod
@@ -81,12 +83,13 @@ class RunWriter:
     def __init__(self, path: Path, image: io.BytesIO, held: contextlib.ExitStack) -> None:
         self.path = path
         self._image = image
-        self._log = held.enter_context(journal.journal_path(path).open("ab", buffering=0))
-        self._replay = held.enter_context(journal.journal_path(path).open("rb"))
+        self._journal = journal.journal_path(path)
+        self._open_journal(held)
         self._size = os.fstat(self._log.fileno()).st_size
         self._saved_size = 0  # of the journal, when the file on disk was last brought up to it
         self._failure: OSError | None = None
         self._appending = threading.Lock()
+        self._folding = threading.Lock()
         self._sweep_ended = False
         self._closing = threading.Event()
         self._held = held.pop_all()
@@ -116,8 +119,26 @@ class RunWriter:
         if type(event) is SweepEnded or type(event) is SweepAnalysed:
             self._sweep_ended = True
 
+    def require_on_disk(self) -> None:
+        """Writes the file and its journal again if they were deleted, folder and all.
+
+        Raises StorageError if that cannot be done.
+        """
+        with self._folding:
+            try:
+                if not self._on_disk():
+                    self._put_back()
+                    log.warning("%s was deleted or moved, and has been written again", self.path)
+            except OSError as error:
+                self._failure = error
+                cause = f"{self.path} has gone, and cannot be written again: {_cause(error)}"
+                raise StorageError(cause) from error
+
     def close(self) -> None:
-        """Leaves one whole file; or, if the disk refuses that, the file and its journal."""
+        """Leaves one whole file; or, if the disk refuses that, the file and its journal.
+
+        Raises StorageError if neither is where it should be.
+        """
         with self._appending:
             if self._closing.is_set():
                 return
@@ -125,26 +146,65 @@ class RunWriter:
         for thread in self._threads:
             thread.join()
         with self._held:
+            try:
+                self.require_on_disk()
+            except StorageError as error:
+                raise StorageError(f"{error}; {self._rescue()}") from error
             with contextlib.suppress(OSError):
                 os.fsync(self._log.fileno())
             try:
                 self._last_checkpoint()
             except Exception as error:
+                if not self._on_disk():
+                    raise StorageError(f"{self.path} has gone; {self._rescue()}") from error
                 log.warning(
-                    "%s could not be brought up to date (%s). Nothing is lost: keep %s beside it.",
-                    *(self.path, _cause(error), journal.journal_path(self.path).name),
+                    "%s could not be brought up to date (%s). The rest is in its journal, so "
+                    "keep %s beside it. To join them: %s",
+                    *(self.path, _cause(error), self._journal.name),
+                    command_line("resume", self.path),
                 )
                 return
             self._log.close()
             self._replay.close()
             with contextlib.suppress(OSError):  # one that is left behind does no harm
-                journal.journal_path(self.path).unlink()
+                self._journal.unlink()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _open_journal(self, held: contextlib.ExitStack) -> None:
+        self._log = held.enter_context(self._journal.open("ab", buffering=0))
+        self._replay = held.enter_context(self._journal.open("rb"))
+
+    def _on_disk(self) -> bool:
+        return is_open_as(self._journal, self._replay) and os.path.isfile(self.path)  # noqa: PTH113
+
+    def _put_back(self) -> None:
+        """A deleted journal can still be read through its open handle."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        if self.path.exists() and _run_id(self.path) != _run_id(self._image):
+            raise OSError("another file has taken its name")
+        if not lock_path(self.path).exists():
+            self._held.enter_context(sole_writer(self.path, patience=0))
+        with self._appending:
+            if not is_open_as(self._journal, self._replay):
+                self._replay.seek(0)
+                store(self._journal, self._replay.read(self._size))
+                self._open_journal(self._held)
+        store(self.path, self._image.getvalue())
+
+    def _rescue(self) -> str:
+        """Writes the run to the temporary folder, and says what came of that."""
+        try:
+            self._fold(self._size)
+            copy = Path(tempfile.mkdtemp(prefix="diodelab-rescued-"), self.path.name)
+            store(copy, self._image.getvalue())
+        except Exception as error:
+            return f"its data could not be written elsewhere either ({_cause(error)})"
+        return f"what was measured is in {copy}"
 
     def _cut_torn_record(self) -> None:
         try:
@@ -155,6 +215,9 @@ class RunWriter:
     def _keep_synced(self) -> None:
         synced = 0
         while not self._closing.wait(SYNC_SECONDS):
+            if not self._on_disk():
+                with contextlib.suppress(DiodelabError):  # the next event is refused
+                    self.require_on_disk()
             if (size := self._size) != synced:
                 try:
                     os.fsync(self._log.fileno())
@@ -169,14 +232,16 @@ class RunWriter:
             if self._sweep_ended or began > last + CHECKPOINT_SECONDS:
                 self._sweep_ended, last = False, began
                 try:
-                    self._checkpoint()
+                    with self._folding:
+                        if self._on_disk():
+                            self._checkpoint()
                 except Exception:  # the journal has it all, and `close` tries again
                     log.debug("a checkpoint of %s failed", self.path, exc_info=True)
                 rest += REST_FACTOR * (time.monotonic() - began)
 
     def _last_checkpoint(self) -> None:
         deadline = time.monotonic() + REPLACE_PATIENCE
-        self._saved_size = 0  # written in any case, as someone may have removed the file
+        self._saved_size = 0  # written in any case, as someone may have changed the file
         while True:
             try:
                 return self._checkpoint()
@@ -186,8 +251,12 @@ class RunWriter:
                 time.sleep(0.1)
 
     def _checkpoint(self) -> None:
-        if (size := self._size) == self._saved_size:
-            return
+        if (size := self._size) != self._saved_size:
+            self._fold(size)
+            store(self.path, self._image.getvalue())
+            self._saved_size = size
+
+    def _fold(self, size: int) -> None:
         image = io.BytesIO(self._image.getvalue())  # a fold that fails spoils only this copy
         with h5py.File(image, "r+") as file:
             tail = journal.Tail(self._replay, *progress_of(file))
@@ -196,15 +265,19 @@ class RunWriter:
         if tail.offset != size:
             raise StorageError("its journal does not read back")
         self._image = image
-        replace_whole(self.path, image.getvalue())
-        self._saved_size = size
+
+
+def _run_id(source: Path | io.BytesIO) -> str | None:
+    with contextlib.suppress(OSError, KeyError), h5py.File(source, "r") as file:
+        return progress_of(file)[0]
+    return None
 
 
 def _start_journal(path: Path, run_id: str, position: int) -> None:
     file, header = journal.journal_path(path), journal.header(run_id, position)
     if file.exists() and file.stat().st_size > len(header):
         set_aside(file)  # it may be all that is left of another run
-    replace_whole(file, header)
+    store(file, header)
 
 
 def _mend_journal(path: Path, image: io.BytesIO) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from ... import protocols
 from ...common.errors import InputError, suggestion
+from ...common.shell import command_line
 from .options import argument, option
 
 
@@ -30,13 +31,14 @@ def init(
     for path, text in texts.items():
         path.write_text(text, encoding="utf-8")
         print(f"Wrote {path}")
-    protocol_file, bench_file = (f'"{p}"' if " " in str(p) else p for p in texts)
+    protocol_file, bench_file = texts
     print(
-        "\nEdit both, and then:\n"
-        f"  diodelab check {protocol_file} --bench {bench_file}\n"
-        f"  diodelab run {protocol_file} --sim au-gaas    (a rehearsal)\n"
-        f"  diodelab doctor --bench {bench_file}\n"
-        f"  diodelab run {protocol_file} --bench {bench_file}"
+        "\nEdit both, and then check them, rehearse, try the instruments, and measure:",
+        command_line("check", protocol_file, "--bench", bench_file),
+        command_line("run", protocol_file, "--sim", "au-gaas"),
+        command_line("doctor", "--bench", bench_file),
+        command_line("run", protocol_file, "--bench", bench_file),
+        sep="\n  ",
     )
 
 

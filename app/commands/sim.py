@@ -26,7 +26,7 @@ def serve(
 ) -> None:
     """Serve emulated instruments on free loopback ports, until stopped."""
     from ... import sim
-    from ...runfile.disk import replace_whole
+    from ...common.files import replace_whole
     from ..terminal.screen import tell, wait_until_stopped
 
     if bench_out:

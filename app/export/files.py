@@ -1,13 +1,13 @@
 """Writing results to disk: whole or not at all, and never over a file that we did not write."""
 
 import os
-import uuid
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...analysis import Analysis
 from ...common.errors import InputError
+from ...common.files import drafting, put_in_place, write_durably
 
 SIGNATURE = "Written by diodelab"
 
@@ -49,22 +49,16 @@ def write_files(contents: Mapping[Path, bytes], analysis: Analysis) -> list[Path
     drafts: dict[Path, Path] = {}
     path = Path()
     try:
-        for path, content in contents.items():
-            _require_not_an_input(path, analysis)
-            drafts[path] = draft = path.resolve().with_name(f".{uuid.uuid4().hex[:12]}.part")
-            draft.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path.resolve())
+        with ExitStack() as stack:
+            for path, content in contents.items():
+                _require_not_an_input(path, analysis)
+                drafts[path] = draft = stack.enter_context(drafting(path.resolve()))
+                draft.parent.mkdir(parents=True, exist_ok=True)
+                write_durably(draft, content)
+            for path, draft in drafts.items():
+                put_in_place(draft, path.resolve())
     except OSError as error:
         raise _unwritable(path, error) from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
     return list(contents)
 
 

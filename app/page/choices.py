@@ -2,9 +2,6 @@
 
 import hashlib
 import json
-import os
-import shlex
-import subprocess
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Annotated, Any
@@ -15,6 +12,7 @@ from ...analysis import Analysis, Device
 from ...analysis.results import Window
 from ...common.documents import Section
 from ...common.errors import InputError, suggestion
+from ...common.shell import command_line
 from .folder import Folder
 
 _SUFFIX = ".analysis.json"
@@ -55,13 +53,13 @@ class Choices(Section):
 
     def command(self, files: Sequence[str]) -> str:
         """To be run in the page's folder."""
-        words = ["diodelab", "analyze", *(f"./{f}" if f.startswith("-") else f for f in files)]
+        words = ["analyze", *(f"./{f}" if f.startswith("-") else f for f in files)]
         for name, text in self.options.items():
             words += [f"--{name.replace('_', '-')}", text]
         words += ["--series"] * self.series
         for key, (low, high) in self.windows.items():
             words += ["--window", f"{key}={low}:{high}"]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return command_line(*words)
 
 
 def saved_name(files: Sequence[str]) -> str:

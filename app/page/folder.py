@@ -2,7 +2,6 @@
 
 import os
 import re
-import uuid
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +9,7 @@ from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from ...common.errors import InputError
+from ...common.files import replace_whole
 
 UPLOADS = "uploads"
 
@@ -63,9 +63,8 @@ class Folder:
     def write(self, name: str, text: str) -> None:
         """Whole or not at all."""
         path = self.path(name)
-        with drafting(path) as draft:
-            draft.write_text(text, encoding="utf-8", errors="replace")
-            draft.replace(path)
+        with writing(path):
+            replace_whole(path, text.replace("\n", os.linesep).encode("utf-8", "replace"))
 
     def _walk(self) -> Iterator[str]:
         waiting = deque([self.root])
@@ -90,16 +89,12 @@ def plain_name(name: str) -> str:
 
 
 @contextmanager
-def drafting(path: Path) -> Iterator[Path]:
-    """A hidden file beside `path`, which is gone afterwards unless it was moved."""
-    draft = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+def writing(path: Path) -> Iterator[None]:
+    """Puts a failure to write `path` in words for the user."""
     try:
-        yield draft
+        yield
     except OSError as error:
         raise InputError(f"cannot write {path.name}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:

@@ -11,7 +11,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from ...common.errors import InputError
-from .folder import UPLOADS, Folder, drafting, plain_name
+from ...common.files import drafting
+from .folder import UPLOADS, Folder, plain_name, writing
 
 MOST_BYTES = 100_000_000
 SPARE_BYTES = 200_000_000  # of the disk, left for a run
@@ -34,7 +35,7 @@ async def receive(folder: Folder, name: str, request: Request) -> str:
     wanted = folder.path(f"{UPLOADS}/{plain_name(name)}")
     if shutil.disk_usage(folder.root).free < MOST_BYTES + SPARE_BYTES:
         raise InputError("the disk is nearly full, and what is left is kept for measurements")
-    with drafting(wanted) as draft:
+    with writing(wanted), drafting(wanted) as draft:
         wanted.parent.mkdir(exist_ok=True)
         with draft.open("xb") as file:
             async for chunk in limited(request, MOST_BYTES):
