@@ -1,0 +1,185 @@
+"""Lets the models and effects compete, and learns from the closest fit what counts as noise."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...models.contact import Junction
+from ...models.forward import EFFECTS, MODELS
+from ...models.forward.law import Effect, Survey
+from ...models.solver import Solution, Start, solve
+from ...results import NotApplicableError
+from .circuit import Circuit
+from .readings import Readings
+from .scatter import scatter_of
+
+_ROUNDS = 4
+_WITHIN_REACH = 25.0  # in −2 ln(evidence): a fit that stays further behind is given up
+_MODELS_EXTENDED = 2
+_MOST_EFFECTS = 3
+_CLEAR = 0.2  # the most that a shunt may carry of a point, for the starting values
+_OWN = ("resistance", "leak")
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    circuit: Circuit
+    solution: Solution
+    readings: Readings
+    survey: Survey
+
+    @property
+    def cost(self) -> float:
+        return self.solution.cost + self.circuit.surprise
+
+    @cached_property
+    def whole(self) -> Junction:
+        return self.circuit.junction(self.readings, self.solution.trial(), self.readings.current)
+
+    @cached_property
+    def junction(self) -> Junction:
+        return self.circuit.model.junction(self.whole)
+
+    @cached_property
+    def matters(self) -> bool:
+        return self.circuit.model.matters(self.junction, self.survey)
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """Those large enough to be a finding."""
+
+        def influence(effect: Effect) -> float:
+            without = self.circuit.without(effect).residuals(self.readings, self.solution.trial())
+            return float(np.abs(without[0] - self.solution.residuals).max())
+
+        return tuple(
+            effect
+            for effect in EFFECTS
+            if effect in self.circuit.effects
+            and effect.matters(self.solution.values, influence(effect))
+        )
+
+    @property
+    def admissible(self) -> bool:
+        """A model that has shrunk to a mere correction of thermionic emission only imitates it."""
+        return self.matters or self.circuit.model.name == "tunnelling"
+
+
+class Search:
+    def __init__(self, readings: Readings) -> None:
+        self.readings = readings
+        self.survey = _survey(readings)
+        self.noise = scatter_of(readings, self.survey.junction)
+        self.fits: dict[Circuit, Fit] = {}
+        self._tried: set[Circuit] = set()  # with the present noise
+
+    def run(self) -> list[Fit]:
+        """The admissible fits, most probable first."""
+        survey = self.survey
+        first: Start = {
+            "barrier": float(np.nanmedian(survey.barriers)),
+            "drift": 0.0,
+            "leak": _leaks(self.readings),
+        }
+        for model in MODELS:
+            for start in model.starts(survey):
+                self._fit(Circuit(model), {**first, **start}, patient=True)
+            if model is MODELS[0]:
+                self._extend(self.fits.values(), patient=True)
+        if not self.ranked():
+            raise NotApplicableError("no model could be evaluated on these curves")
+        leader = None
+        for _ in range(_ROUNDS):
+            self._learn()
+            self._extend(self._promising())
+            if leader == (leader := self._closest().circuit):
+                break
+        return self.ranked()
+
+    def ranked(self) -> list[Fit]:
+        fits = (fit for fit in self.fits.values() if fit.admissible)
+        return sorted(fits, key=lambda fit: fit.cost)
+
+    def refit(self, fit: Fit, readings: Readings) -> Fit:
+        """The same circuit on slightly different readings."""
+        solution = self._solve(fit.circuit, readings, fit.solution.values, steps=3)
+        return replace(fit, solution=solution or fit.solution, readings=readings)
+
+    def _closest(self) -> Fit:
+        return min(self.ranked(), key=lambda fit: fit.solution.chi_squared + fit.circuit.surprise)
+
+    def _learn(self) -> None:
+        """From the closest fit, not the most probable: else a missing effect passes for noise."""
+        closest, before = self._closest(), self.ranked()
+        before += [fit for fit in self.fits.values() if not fit.admissible]
+        noise = scatter_of(self.readings, closest.junction, self.noise)
+        self.noise = noise.learnt_from(closest.solution)
+        self.fits, self._tried = {}, set()
+        for fit in before:
+            self._fit(fit.circuit, fit.solution.values)
+
+    def _promising(self) -> list[Fit]:
+        """The leader, and the best of the best few models."""
+        best_of = {fit.circuit.model: fit for fit in reversed(self.ranked())}
+        chosen = sorted(best_of.values(), key=lambda fit: fit.cost)[:_MODELS_EXTENDED]
+        plain = [best_of[model] for model in MODELS[:2] if model in best_of]
+        return list(dict.fromkeys([*chosen, *plain]))
+
+    def _extend(self, fits: Iterable[Fit], patient: bool = False) -> None:
+        """Tries each with one effect more or one fewer, and with the image force the other way."""
+        for fit in list(fits):
+            circuit, values = fit.circuit, fit.solution.values
+            survey = self.survey._replace(junction=fit.junction)
+            other = replace(circuit, other_image_force=not circuit.other_image_force)
+            trials = [(other, values)]
+            for effect in EFFECTS:
+                if effect in circuit.effects:
+                    trials.append((circuit.without(effect), values))
+                elif len(circuit.effects) < _MOST_EFFECTS:
+                    larger = circuit.with_effect(effect)
+                    trials += [(larger, {**values, **start}) for start in effect.starts(survey)]
+            for trial, start in trials:
+                if trial not in self._tried:
+                    self._fit(trial, start, patient)
+
+    def _fit(self, circuit: Circuit, start: Start, patient: bool = False) -> None:
+        best = min((fit.cost for fit in self.fits.values() if fit.admissible), default=math.inf)
+        goal = best + _WITHIN_REACH - circuit.surprise
+        solution = self._solve(circuit, self.readings, start, to_beat=goal)
+        self._tried.add(circuit)
+        known = self.fits.get(circuit)
+        if solution and (known is None or solution.cost < known.solution.cost):
+            self.fits[circuit] = Fit(circuit, solution, self.readings, self.survey)
+
+    def _solve(
+        self,
+        circuit: Circuit,
+        readings: Readings,
+        start: Start,
+        steps: int = 25,
+        to_beat: float = math.inf,
+    ) -> Solution | None:
+        unknowns = circuit.unknowns(readings, self.survey, self.noise.parts["thermometer"].size)
+        law = partial(circuit.residuals, readings)
+        return solve(law, unknowns, self.noise.whitener, start, steps=steps, to_beat=to_beat)
+
+
+def _survey(readings: Readings) -> Survey:
+    values = {item.name: np.full((1, 1, 1), item.centre) for item in readings.contact.unknowns()}
+    values |= {"thermometer": np.zeros((1, 1, 1)), "resistance": readings.resistance[None]}
+    at = Circuit(MODELS[0]).junction(readings, values, readings.current)
+    # Every curve keeps a point, however leaky or resistive it is.
+    doubt = np.maximum(readings.leak_share / _CLEAR, readings.gain / 3)
+    clear = readings.used & (doubt <= np.maximum(doubt.min(axis=1, keepdims=True), 1))
+    survey = Survey(at, readings.voltage, readings.current, clear, readings.slope[:, 0])
+    values = values | {"barrier": np.full((1, 1, 1), np.nanmax(survey.barriers) + 0.05)}
+    return survey._replace(junction=replace(at, values=values))
+
+
+def _leaks(readings: Readings) -> np.ndarray:
+    """A curve that starts no steeper than a resistor's starts with a shunt."""
+    ohmic = readings.leak_share[:, 1] > 0.7
+    return np.where(ohmic, 0.95, 0.1) * readings.most_leak[:, 0]
