@@ -60,6 +60,7 @@ class ForwardPoints(NamedTuple):
     voltage: Array
     current: Array
     sigma: Array  # of each current, with the noise in its voltage included
+    offset: float  # the constant current that was taken off, photocurrent apart
 
 
 def analyze_iv(
@@ -117,7 +118,8 @@ def forward_points(result: CurveResult) -> ForwardPoints | None:
             return None
         voltage, current = study.points.at(study.points.voltage > 0)
         at = study.fit.model.solve(voltage)
-        return ForwardPoints(voltage, current, study.noise.of(current, at.conductance))
+        sigma = study.noise.of(current, at.conductance)
+        return ForwardPoints(voltage, current, sigma, study.fit.model.offset)
 
 
 def reconciled(

@@ -1,1 +1,1 @@
-"""x"""
+"""The joint fit: one physical model for all forward points at all temperatures."""
