@@ -18,7 +18,7 @@ JUNK = b"\xff\xfe#~?"
 
 
 class Cable:
-    def __init__(self, name: str, world: World) -> None:
+    def __init__(self, name: str, world: World[Device]) -> None:
         self.name = name
         self.world = world
         self.faults: list[str] = []  # in force until they are lifted

@@ -27,7 +27,7 @@ def instrument_texts(instruments: str | Iterable[str]) -> list[str]:
     return texts
 
 
-def install(world: World, texts: list[str]) -> dict[str, Cable]:
+def install(world: World[Device], texts: list[str]) -> dict[str, Cable]:
     """Puts them on the bench, with any 199 that they need; gives the cable of each with a bus."""
     for text in texts:
         device = _build(world, text)
@@ -43,7 +43,7 @@ def install(world: World, texts: list[str]) -> dict[str, Cable]:
     return {name: Cable(name, world) for name, device in world.devices.items() if device.link}
 
 
-def wiring(world: World) -> dict[str, str]:
+def wiring(world: World[Device]) -> dict[str, str]:
     """What the instruments' options say of the leads, as a bench file's `wiring`."""
     return {
         key: device.options[key]
@@ -75,15 +75,15 @@ def listen(server: Server, cables: dict[str, Cable]) -> dict[str, dict[str, Any]
     return entries
 
 
-def _inputs_wanted(world: World) -> int:
+def _inputs_wanted(world: World[Device]) -> int:
     return sum(isinstance(device, AnalogOutput) for device in world.devices.values())
 
 
-def _inputs_offered(world: World) -> int:
+def _inputs_offered(world: World[Device]) -> int:
     return sum(len(d.channels) for d in world.devices.values() if isinstance(d, Keithley199))
 
 
-def _build(world: World, text: str) -> Device:
+def _build(world: World[Device], text: str) -> Device:
     model, *pairs = (part.strip() for part in text.split(":"))
     if model not in MODELS:
         raise InputError(f"there is no emulator of '{model}'; {suggestion(model, MODELS)}")

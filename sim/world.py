@@ -1,29 +1,46 @@
 """All that the emulators share: the clock, the cryostat, the circuit and the record of events."""
 
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import ClassVar, Generic, Protocol, TypeVar
 
-from .circuit import Circuit, Load, Point, Side
+from .circuit import Circuit, Drive, Load, Point, Side
 from .clock import VirtualClock
 from .cryostat import Cryostat
 from .sample import Sample
 from .truth import Incident, IncidentKind, TrueReading, Truth
-
-if TYPE_CHECKING:
-    from .emulators.device import Device
 
 THERMAL_STEP = 10.0  # s between looks at the sample, for its extremes
 KEPT_READINGS = 50_000
 KEPT_INCIDENTS = 10_000
 
 
-class World:
+class Leads(Protocol):
+    """An instrument, as the sample feels it."""
+
+    SIDE: ClassVar[Side | None]
+
+    @property
+    def energised(self) -> bool: ...
+
+    def drive(self) -> Drive | None: ...
+
+    def operating_point(self, kelvin: float) -> Point: ...
+
+    def input_conductance(self) -> float: ...
+
+    def apply(self, afresh: bool = False) -> None: ...
+
+
+Instrument = TypeVar("Instrument", bound=Leads)
+
+
+class World(Generic[Instrument]):
     def __init__(self, sample: Sample, speed: float | None, seed: int) -> None:
         self.sample = sample
         self.seed = seed
         self.clock = VirtualClock(speed)
         self.circuit = Circuit(sample)
-        self.devices: dict[str, Device] = {}
+        self.devices: dict[str, Instrument] = {}
         self.readings: deque[TrueReading] = deque(maxlen=KEPT_READINGS)
         self.incidents: deque[Incident] = deque(maxlen=KEPT_INCIDENTS)
         self._cryostat = Cryostat(sample.cryostat, seed)

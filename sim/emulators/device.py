@@ -33,7 +33,7 @@ class Device:
     SERIAL_CLEAR: ClassVar[str] = ""  # characters that stand for device clear
     CLEAR_ECHO: ClassVar[str] = ""  # sent when that is done; until then, input is discarded
 
-    def __init__(self, name: str, options: dict[str, Any], world: World) -> None:
+    def __init__(self, name: str, options: dict[str, Any], world: "World[Device]") -> None:
         self.name = name
         self.options = options
         self.world = world

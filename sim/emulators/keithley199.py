@@ -1,14 +1,11 @@
 """Keithley's 199 multimeter: across the sample, or on another box's analog output."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from .ddc import ILLEGAL_OPTION, Span, VoidStringError, scientific
 from .ddc_meter import DdcMeter, Sample
 from .ranges import Converter, Range, fitting
-
-if TYPE_CHECKING:
-    from .by_hand import AnalogOutput
 
 FUNCTIONS = ("DCV", "ACV", "OHM", "DCI", "ACI", "DBV", "DBI")
 REACH = 1.01  # 303,000 counts
@@ -20,6 +17,14 @@ HIGH_INPUT_OHMS, DIVIDER_OHMS = 1e10, 10e6  # up to the 3 V range, and above it
 CHANNELS = 8
 TERMINATORS = ("\r\n", "\n\r", "\r", "\n")  # by `Y`
 OVERFLOW_DIGITS = 9.999999e9
+
+
+class Signal(Protocol):
+    """Another box's analog output."""
+
+    OUTPUT_OHMS: float
+
+    def output_volts(self) -> float: ...
 
 
 class Keithley199(DdcMeter):
@@ -56,7 +61,7 @@ class Keithley199(DdcMeter):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.inputs: dict[int, AnalogOutput] = {}  # by channel; 0 is the front terminals
+        self.inputs: dict[int, Signal] = {}  # by channel; 0 is the front terminals
 
     @property
     def channels(self) -> range:
