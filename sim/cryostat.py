@@ -23,6 +23,7 @@ class CryostatSpec(Section):
     heater_lag: _Lag = 2.0
     sensor_lag: _Lag = 0.5
     sample_lag: _Lag = 20.0
+    sample_leak: Annotated[float, between(0, 1)] = 0.0
     sensor_noise: Annotated[KelvinDifference, between(0, 1, "K")] = 0.003
 
 
@@ -119,8 +120,10 @@ class Cryostat:
         """Be settled at `kelvin`, as when an operator has set it and waited. None lets go."""
         self._held = kelvin is not None
         if kelvin is not None:
-            self.stage_temperature = self.sample_temperature = kelvin
-            self._sensor = self._reading = kelvin
+            self.stage_temperature = self._sensor = self._reading = kelvin
+            self.sample_temperature = kelvin + self.spec.sample_leak * (
+                self.spec.room_temperature - kelvin
+            )
 
     def advance_to(self, seconds: float) -> None:
         """Move on to `seconds` after the start. An earlier time changes nothing."""
@@ -138,7 +141,8 @@ class Cryostat:
             stage = self.stage_temperature
             stage += (sink + self._heat_flow / link - stage) * stage_pace
             self.stage_temperature = stage
-            self.sample_temperature += (stage - self.sample_temperature) * self._sample_pace
+            reached = stage + spec.sample_leak * (spec.room_temperature - stage)
+            self.sample_temperature += (reached - self.sample_temperature) * self._sample_pace
             self._sensor += (stage - self._sensor) * self._sensor_pace
             self._reading = noise(self._sensor, spec.sensor_noise)
         self._steps = due

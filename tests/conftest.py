@@ -1,13 +1,14 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
     database=None,
+    phases=(Phase.explicit, Phase.generate),  # shrinking a simulated failure takes minutes
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -1,10 +1,14 @@
-"""The semiconductor behind the junction: a resistor, until injected charge takes over."""
+"""What lies behind the junction: the bulk, a resistor until injected charge takes over, and the
+back contact."""
 
 import math
 
+from .constants import VOLTS_PER_KELVIN
 from .spec import DiodeSpec, SpaceCharge
+from .thermionic import log_emission
 
 _SHARPNESS = 8.0  # of the knees between one power law and the next
+_COLD_LEAK = 1e-9  # A that tunnel through a back contact, however cold it is
 
 
 class Bulk:
@@ -14,8 +18,21 @@ class Bulk:
         warming = kelvin / spec.reference_temperature
         self._resistance = spec.series_resistance * warming**spec.resistance_exponent
         self._space_charge = spec.space_charge
+        self._back_width = self._back_current = 0.0
+        if back := spec.back_contact:
+            log_current = (
+                log_emission(spec, kelvin) - back.barrier_height / VOLTS_PER_KELVIN / kelvin
+            )
+            self._back_current = math.exp(log_current) + _COLD_LEAK
+            self._back_width = back.width
 
     def __call__(self, current: float) -> float:
+        drop = self._in_the_bulk(current)
+        if self._back_width:
+            drop += self._back_width * math.asinh(current / self._back_current)
+        return drop
+
+    def _in_the_bulk(self, current: float) -> float:
         ohmic = current * self._resistance
         # A contact in reverse injects nothing.
         if self._space_charge is None or ohmic <= 0:

@@ -6,6 +6,8 @@ from functools import cached_property
 from .constants import CHARGE, VACUUM_PERMITTIVITY, VOLTS_PER_KELVIN
 from .spec import DiodeSpec
 
+_LEAST_BENDING = 5  # kT/q
+
 
 def reduced_fermi_level(occupancy: float) -> float:
     """(Ef − Ec)/kT for N/Nc: Nilsson's inverse of the Fermi integral, for any degeneracy."""
@@ -24,9 +26,9 @@ class Depletion:
         self._spec = spec
         self._thermal = VOLTS_PER_KELVIN * kelvin
         self._permittivity = spec.semiconductor.permittivity * VACUUM_PERMITTIVITY
-        states = spec.semiconductor.density_of_states * (kelvin / 300) ** 1.5
+        self.band_states = spec.semiconductor.density_of_states * (kelvin / 300) ** 1.5
         # Above the band edge when positive.
-        self.fermi_level = self._thermal * reduced_fermi_level(spec.doping / states)
+        self.fermi_level = self._thermal * reduced_fermi_level(spec.doping / self.band_states)
         self._built_in = (spec.capacitance_barrier or spec.barrier_at(kelvin)) + self.fermi_level
 
         self._gap = 0.0  # the depth of semiconductor that has the interlayer's capacitance
@@ -45,6 +47,20 @@ class Depletion:
     def capacitance(self, bias: float) -> float:
         depth, _ = self._biased(bias)
         return self._spec.contact_area * self._permittivity / (depth + self._gap)
+
+    def depth(self, bias: float) -> float:
+        return self._biased(bias)[0]
+
+    def field(self, bias: float) -> float:
+        """At the contact, in V/cm."""
+        return CHARGE * self._biased(bias)[1] / self._permittivity
+
+    def bending(self, bias: float) -> float:
+        return self._built_in - self._thermal - bias
+
+    def depleting(self, bias: float) -> float:
+        """`bias`, held short of flat band: a law that shrinks with the layer would fold there."""
+        return min(bias, self.bending(0.0) - _LEAST_BENDING * self._thermal)
 
     def image_lowering(self, bias: float) -> float:
         """Schottky's √(qE / 4πε∞), in volts."""

@@ -33,3 +33,23 @@ MATERIALS = {
     "n-ZnO": Material(32, 8.5, 3.7, 0.27, 3.5e18),
     "p-diamond": Material(90, 5.7, 5.7, 0.7, 1.8e19),
 }
+
+
+class Gap(NamedTuple):
+    energy: float  # eV at 300 K
+    narrowing: float  # eV/K
+    states: float  # √(Nc Nv), cm⁻³ at 300 K
+
+
+GAPS = {
+    "Si": Gap(1.124, 2.6e-4, 2.9e19),
+    "Ge": Gap(0.661, 3.9e-4, 7.2e18),
+    "GaAs": Gap(1.424, 4.5e-4, 2.1e18),
+    "InP": Gap(1.344, 3.7e-4, 2.5e18),
+    "GaN": Gap(3.42, 4.2e-4, 6.8e18),
+    "4H-SiC": Gap(3.26, 3.3e-4, 2.1e19),
+    "6H-SiC": Gap(3.02, 3.3e-4, 4.7e19),
+    "Ga2O3": Gap(4.8, 9e-4, 4e19),
+    "ZnO": Gap(3.37, 4e-4, 6e18),
+    "diamond": Gap(5.47, 5e-5, 4e19),
+}

@@ -19,6 +19,7 @@ from ...common.documents import (
     KelvinDifference,
     Ohms,
     PerCubicCentimetre,
+    Seconds,
     Section,
     SquareCentimetres,
     Volts,
@@ -58,6 +59,7 @@ Density = Annotated[PerCubicCentimetre, between(1e10, 1e22, "cm-3")]
 Ideality = Annotated[float, between(1, 100)]
 Permittivity = Annotated[float, between(1, 1000)]
 Resistance = Annotated[Ohms, between(1e-6, 1e18, "ohm")]
+Conductivity = Annotated[float, between(1e-30, 1e6)]  # S/cm
 EnergyPerKelvin = Annotated[float, BeforeValidator(_energy_per_kelvin)]
 
 
@@ -104,6 +106,38 @@ class SecondDiode(Section):
     ideality: Ideality = 1.0
     area_share: Annotated[float, between(1e-15, 1)] = 1.0
     series_resistance: Resistance | None = None
+    gaussian: Gaussian | None = None
+
+
+class Patches(Section):
+    """Small low patches. `lowering` is the width of their half-normal depths at zero bias."""
+
+    count: Annotated[int, between(1, 1e12)]
+    lowering: Annotated[ElectronVolts, between(1e-3, 0.5, "eV")]
+
+
+class BackContact(Section):
+    barrier_height: Barrier
+    width: Annotated[Volts, between(1e-3, 10, "V")] = 0.05
+
+
+class PooleFrenkel(Section):
+    trap_depth: Barrier
+    conductivity: Conductivity
+
+
+class Hopping(Section):
+    mott_temperature: Annotated[Kelvin, between(1, 1e12, "K")]
+    length: Annotated[Centimetres, between(1e-10, 1e-5, "cm")]
+    conductivity: Conductivity
+
+
+class States(Section):
+    """Interface states that follow the test signal, if it is slow enough."""
+
+    density: Annotated[float, between(1, 1e15)]  # eV⁻¹ cm⁻²
+    time_constant: Annotated[Seconds, between(1e-12, 1e3, "s")]
+    width: Annotated[Volts, between(1e-2, 1e4, "V")] = 1.0
 
 
 class DiodeSpec(Section):
@@ -119,6 +153,7 @@ class DiodeSpec(Section):
     optical_permittivity: Permittivity | None = None
     effective_mass: Annotated[float, between(1e-3, 100)] | None = None
     density_of_states: Density | None = None
+    mobility: Annotated[float, between(1e-6, 1e6)] | None = None  # cm² V⁻¹ s⁻¹
 
     barrier_height: Barrier
     capacitance_barrier: Barrier | None = None
@@ -132,14 +167,22 @@ class DiodeSpec(Section):
     image_force: bool = False
     tunnelling: bool = False
     interlayer: Interlayer | None = None
+    patches: Patches | None = None
+    states: States | None = None
 
     series_resistance: Annotated[Ohms, between(0, 1e15, "ohm")] = 0.0
     resistance_exponent: Annotated[float, between(-10, 10)] = 0.0
     space_charge: SpaceCharge | None = None
+    back_contact: BackContact | None = None
+    thermal_resistance: Annotated[float, between(0, 1e6)] = 0.0  # K/W
     shunt_resistance: Resistance | None = None
+    lifetime: Annotated[Seconds, between(1e-15, 1, "s")] | None = None
+    poole_frenkel: PooleFrenkel | None = None
+    hopping: Hopping | None = None
     second_diode: SecondDiode | None = None
     breakdown: Breakdown | None = None
     photocurrent: Annotated[Amperes, between(0, 100, "A")] = 0.0
+    responsivity: Annotated[float, between(0, 1e3)] = 0.1  # A/W
     stray_capacitance: Annotated[Farads, between(0, 1e-3, "F")] = 0.0
 
     def conflicts(self) -> list[tuple[str, str]]:
@@ -149,6 +192,8 @@ class DiodeSpec(Section):
             found.append(("area", "give either 'diameter' or 'area'"))
         if self.space_charge and not self.series_resistance:
             found.append(("space_charge", "'space_charge' needs a 'series_resistance'"))
+        if self.patches and not self.mobility:
+            found.append(("patches", "'patches' need a 'mobility', for their spreading resistance"))
         if self.tunnelling:
             found += [
                 (key, f"'{key}' cannot go with 'tunnelling', which sets the whole curve")

@@ -7,7 +7,7 @@ from .depletion import Depletion
 from .spec import DiodeSpec, Gaussian, Interlayer
 
 LARGEST_EXPONENT = 200.0  # far beyond any real current, and far below overflow
-_UNIFORM = Gaussian.model_construct(sigma=0.0)
+UNIFORM = Gaussian.model_construct(sigma=0.0)
 
 
 def exponential_law(log_scale: float, exponent: float) -> float:
@@ -32,11 +32,11 @@ class Thermionic:
         self._rest_lowering = self._lowering(0.0)
         # Padovani and Sumner's T0 warms both exponents: the barrier's and the bias's.
         warm = VOLTS_PER_KELVIN * (kelvin + spec.t0)
-        patches = spec.gaussian or _UNIFORM
-        self._slope = _slope(patches, warm) * spec.ideality * depletion.interlayer_ideality
+        patches = spec.gaussian or UNIFORM
+        self._slope = slope_voltage(patches, warm) * spec.ideality * depletion.interlayer_ideality
         self._log_saturation = (
             log_emission(spec, kelvin)
-            - _reduced_barrier(self._barrier - self._rest_lowering, patches.sigma, warm)
+            - reduced_barrier(self._barrier - self._rest_lowering, patches.sigma, warm)
             - _attenuation(spec.interlayer)
         )
 
@@ -59,7 +59,7 @@ class Thermionic:
         return min(self._depletion.image_lowering(bias), self._barrier)
 
 
-def _reduced_barrier(mean: float, sigma: float, thermal: float) -> float:
+def reduced_barrier(mean: float, sigma: float, thermal: float) -> float:
     """The apparent barrier over kT/q.
 
     The current flows through patches σ²/(kT/q) below the mean. Once cooling has brought those to
@@ -70,7 +70,7 @@ def _reduced_barrier(mean: float, sigma: float, thermal: float) -> float:
     return mean / thermal - sigma**2 / (2 * thermal**2)
 
 
-def _slope(patches: Gaussian, thermal: float) -> float:
+def slope_voltage(patches: Gaussian, thermal: float) -> float:
     """n kT/q. On cooling the formula passes a minimum and then diverges; the minimum is kept."""
     held = max(thermal, -patches.rho3 / (1 + patches.rho2))
     return max(held / (1 + patches.rho2 + patches.rho3 / (2 * held)), thermal)

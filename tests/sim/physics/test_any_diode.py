@@ -49,6 +49,12 @@ ANY_SURROUNDINGS = {
         ideality=st.floats(1, 3),
         series_resistance=decades(1, 1e8, "ohm"),
     ),
+    "lifetime": decades(1e-12, 1e-3, "s"),
+    "back_contact": section({"barrier_height": decades(0.05, 0.6, "eV")}),
+    "poole_frenkel": section(
+        {"trap_depth": decades(0.1, 2, "eV"), "conductivity": st.just(1e-6)},
+    ),
+    "states": section({"density": decades(1e9, 1e14), "time_constant": decades(1e-9, 1, "s")}),
     "layers": st.lists(
         section({"thickness": decades(1, 1e4, "nm"), "doping": decades(1e13, 1e20, "cm-3")}),
         max_size=3,
