@@ -10,7 +10,7 @@ from ..common.errors import DiodelabError, InputError
 from ..drivers.base import Surroundings
 from ..drivers.diagnosis import Finding, diagnose
 from ..drivers.link.transcript import Player, Recorder
-from ..drivers.rack import InstrumentRack
+from ..drivers.rack import Rack
 from .protocol.bench import Bench, Connection, load_bench, parse_bench
 from .safety.locks import reserved
 
@@ -41,7 +41,7 @@ def replay(transcript: str | Path) -> list[Finding]:
     bench, exchanges, before = _read(Path(transcript))
     player = Player(exchanges)
     surroundings = Surroundings(_Timeless(), None, bench.wiring, bench.timeout, player)
-    findings = [diagnose(p) for p in InstrumentRack(bench.entries, surroundings).parts.values()]
+    findings = [diagnose(p) for p in Rack(bench.entries, surroundings).parts.values()]
     if departure := player.departure():
         raise DiodelabError(f"{transcript}: {departure}")
     for finding, recorded in zip(map(_lasting, findings), before, strict=False):

@@ -61,7 +61,7 @@ def with_diodelab(points: int, folder: Path, batch: int = 1) -> None:
 
     instrument: Any = Instant()
     instrument.measure = measure
-    with mock.patch("diodelab.drivers.assembly.iv_sweeper", return_value=instrument):
+    with mock.patch("diodelab.drivers.rack.iv_sweepers", return_value={"thermostat": instrument}):
         bench = parse_bench("instruments: {thermostat: {model: manual}}")
         run(parse_protocol(PROTOCOL.format(points=points)), bench, folder / "run.h5")
 

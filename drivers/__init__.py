@@ -8,15 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 from ..common.status import Status
 from .errors import InstrumentError, SensorError
-from .roles import CVLevel, CVReading, CVSettings, IVReading, IVSettings
+from .roles import (
+    CVLevel,
+    CVReading,
+    CVSettings,
+    Envelope,
+    IVReading,
+    IVSettings,
+    TemperatureReading,
+)
 
 if TYPE_CHECKING:
+    from .base import Driver
     from .third_party import PyMeasureCV, PyMeasureIV, PyMeasureThermostat
 
 __all__ = [
     "CVLevel",
     "CVReading",
     "CVSettings",
+    "Driver",
+    "Envelope",
     "IVReading",
     "IVSettings",
     "InstrumentError",
@@ -25,6 +36,7 @@ __all__ = [
     "PyMeasureThermostat",
     "SensorError",
     "Status",
+    "TemperatureReading",
 ]
 
 

@@ -3,6 +3,7 @@
 import re
 from abc import ABC
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -12,15 +13,15 @@ from ..common.clock import Clock
 from ..common.errors import InputError, suggestion
 from ..common.operator import Operator, Request
 from .entries import BusEntry, Entry, Wiring
-from .errors import InstrumentError, LinkError, WrongInstrumentError
+from .errors import BenchError, InstrumentError, LinkError, WrongInstrumentError, refuse
 from .link.adapter import Link, Route
 from .link.address import bus_of
 from .link.cabling import Cabling
-from .link.dialect import Dialect
+from .link.dialect import Dialect, Serial
 
 OFF_ATTEMPTS = 3
-STILL_ON = f"is still on, though told {OFF_ATTEMPTS} times"
 STALE_LINES = 4
+BAUDS = (9600, 300, 600, 1200, 2400, 4800, 19200, 38400, 57600, 115200)
 
 EntryType = TypeVar("EntryType", bound=Entry, covariant=True)
 BusEntryType = TypeVar("BusEntryType", bound=BusEntry, covariant=True)
@@ -42,38 +43,40 @@ class Surroundings:
         return self.operator.ask(request)
 
 
-class BenchError(InputError):
-    """An instrument's entry does not fit its model, or the rest of the bench."""
-
-    def __init__(self, instrument: str, key: str, cause: str) -> None:
-        super().__init__(f"{instrument}: {cause}")
-        self.instrument, self.key = instrument, key
-
-
 class Part(ABC, Generic[EntryType]):
-    """Anything that a bench file lists. Making one touches nothing."""
+    """Anything that a bench file lists. Making one touches nothing.
 
-    title: ClassVar[str]
+    One that `energises` must write `send_off` and `is_off`. Those two are all that it takes to be
+    made safe, by a run or by its guardian, whatever its role and its language.
+    """
+
+    title: ClassVar[str] = "instrument"
     entry_type: ClassVar[type[Entry]] = Entry
+    energises: ClassVar[bool] = True  # whether it has an output that can be left on
+    still_on: ClassVar[str] = f"is still on, though told {OFF_ATTEMPTS} times"
+    roles: tuple[str, ...] = ()  # see `drivers.roles`
+    mistaken = False  # another model answered, which may misread our commands
 
     def __init__(self, name: str, entry: EntryType, surroundings: Surroundings) -> None:
         self.name, self.entry, self.surroundings = name, entry, surroundings
 
-    def attach(self, parts: Mapping[str, "Part[Entry]"]) -> None:
+    def attach(self, parts: "Parts") -> None:
         """Finds the other parts that this one's entry names."""
 
-    def find(self, parts: Mapping[str, "Part[Entry]"], key: str, kind: Any, noun: str) -> Any:
-        """The part that this entry's `key` names, which must be a `kind`."""
-        fitting = {name: part for name, part in parts.items() if isinstance(part, kind)}
+    def find(self, parts: "Parts", key: str, kind: Any, noun: str) -> Any:
+        """The part that this entry's `key` names, which must be a `kind`: a class or a role."""
+        fitting = {
+            name: part
+            for name, part in parts.items()
+            if part is not self
+            and (kind in part.roles if isinstance(kind, str) else isinstance(part, kind))
+        }
         if (name := getattr(self.entry, key)) not in fitting:
             advice = suggestion(name, fitting) if fitting else "add one"
             raise BenchError(self.name, key, f"'{name}' is not {noun} on this bench; {advice}")
         return fitting[name]
 
-    @staticmethod
-    def refuse(objections: list[str]) -> None:
-        if objections:
-            raise InputError("; ".join(objections))
+    refuse = staticmethod(refuse)
 
     def identify(self) -> str:
         return self.title
@@ -82,14 +85,53 @@ class Part(ABC, Generic[EntryType]):
         """Options and present state, found without energising anything."""
         return {}
 
+    def failure(self, cause: str) -> InstrumentError:
+        return InstrumentError(f"{self.name}: {cause}")
+
+    def send_off(self) -> None:
+        """Writes whatever switches every output off, from any state. Reads nothing."""
+
+    def is_off(self) -> bool:
+        """Whether the instrument itself now says that every output is off."""
+        return not self.energises
+
+    def off(self) -> None:
+        for attempts_left in reversed(range(OFF_ATTEMPTS)):
+            try:
+                self.send_off()
+                if self.is_off():
+                    return
+            except InstrumentError:
+                if not attempts_left:
+                    raise
+        raise self.failure(self.still_on)
+
+    @property
+    def cable(self) -> object:
+        """Parts on one cable cannot be spoken to at the same time."""
+        return self
+
+    def hurried(self, seconds: float) -> AbstractContextManager[None]:
+        """Meanwhile, no reply is awaited for longer than this."""
+        return nullcontext()
+
+    def close(self) -> None:
+        """Hangs up, and leaves the outputs as they are."""
+
+
+Parts = Mapping[str, Part[Any]]
+
+
+def in_role(parts: Parts, role: str) -> dict[str, Any]:
+    return {name: part for name, part in parts.items() if role in part.roles}
+
 
 class Driver(Part[BusEntryType], Instrument):
-    """An instrument on a bus."""
+    """An instrument on a bus. Unless told otherwise, it answers `*IDN?` and ends lines with LF."""
 
     entry_type = BusEntry
-    dialect: ClassVar[Dialect]
-    identity_pattern: ClassVar[str]  # searched for in the identity
-    energises: ClassVar[bool] = True  # whether it can put power into the sample or its heater
+    dialect: ClassVar[Dialect] = Dialect(("GPIB", "USB", "LAN", "RS-232"), serial=Serial(BAUDS))
+    identity_pattern: ClassVar[str] = ""  # searched for in the identity
 
     def __init__(self, name: str, entry: BusEntryType, surroundings: Surroundings) -> None:
         Part.__init__(self, name, entry, surroundings)
@@ -97,7 +139,6 @@ class Driver(Part[BusEntryType], Instrument):
         port = surroundings.cabling.port(name, route, entry.nodelay)
         self.link = Link(name, route, port, surroundings.clock, surroundings.timeout)
         self.identity = ""
-        self.mistaken = False  # another model answered, which may misread our commands
         self.clock = surroundings.clock
         Instrument.__init__(self, self.link, name, includeSCPI=False)
 
@@ -151,7 +192,7 @@ class Driver(Part[BusEntryType], Instrument):
     def failure(self, cause: str) -> InstrumentError:
         """Whatever surprises us may have been the answer to an earlier query."""
         self.link.drop()
-        return InstrumentError(f"{self.name}: {cause}")
+        return super().failure(cause)
 
     def nonsense(self, reply: str) -> LinkError:
         self.link.drop()
@@ -163,22 +204,15 @@ class Driver(Part[BusEntryType], Instrument):
             "was it switched off and on, or set from its panel?"
         )
 
-    def send_off(self) -> None:
-        """Writes whatever switches the output, bias or heater off. Reads nothing."""
+    @property
+    def cable(self) -> object:
+        return self.link.port.cable
 
-    def is_off(self) -> bool:
-        return True
+    def hurried(self, seconds: float) -> AbstractContextManager[None]:
+        return self.link.hurried(seconds)
 
-    def off(self) -> None:
-        for attempts_left in reversed(range(OFF_ATTEMPTS)):
-            try:
-                self.send_off()
-                if self.is_off():
-                    return
-            except InstrumentError:
-                if not attempts_left:
-                    raise
-        raise self.failure(STILL_ON)
+    def close(self) -> None:
+        self.link.close()
 
     def shutdown(self) -> None:
         self.off()

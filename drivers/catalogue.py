@@ -23,7 +23,7 @@ from .instruments.lakeshore331 import LakeShore331
 from .instruments.lakeshore335 import LakeShore335
 from .instruments.lakeshore336 import LakeShore336
 from .instruments.manual import ManualThermostat
-from .instruments.switch import Switch
+from .instruments.switch import ScpiSwitch
 from .instruments.thermocouple import Thermocouple
 
 ENTRY_POINT_GROUP = "diodelab.instruments"
@@ -48,7 +48,7 @@ MODELS: dict[str, type[Part[Any]]] = {
     "lakeshore336": LakeShore336,
     "manual": ManualThermostat,
     "thermocouple": Thermocouple,
-    "switch": Switch,
+    "switch": ScpiSwitch,
 }
 
 
@@ -63,8 +63,14 @@ def model_named(name: str) -> type[Part[Any]]:
     except Exception as error:  # another package's code can raise anything
         raise InputError(f"the driver for '{name}' cannot be loaded: {error!r}") from error
     if not (isinstance(model, type) and issubclass(model, Part)):
-        bases = "PyMeasureIV, PyMeasureCV or PyMeasureThermostat"
+        bases = "PyMeasureIV, PyMeasureCV, PyMeasureThermostat or Driver"
         raise InputError(f"the driver for '{name}', {added[name].value}, is not a {bases}")
-    if missing := sorted(model.__abstractmethods__):
+    if missing := sorted(model.__abstractmethods__) or undeclared(model):
         raise InputError(f"the driver for '{name}' lacks {', '.join(missing)}")
     return model
+
+
+def undeclared(model: type[Part[Any]]) -> list[str]:
+    """What a driver leaves out, without which it would be ignored, or left on."""
+    switching = ("send_off", "is_off") if model.energises else ()
+    return [name for name in ("roles", *switching) if getattr(model, name) is getattr(Part, name)]

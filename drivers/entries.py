@@ -2,14 +2,30 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from ..common.documents import Hertz, Section
+from ..common.documents import Amperes, Hertz, Section, Volts
 from .link.address import canonical, canonical_adapter
+
+
+def _around_zero(limits: tuple[float, float]) -> tuple[float, float]:
+    if not limits[0] <= 0 <= limits[1] or limits[0] == limits[1]:
+        raise ValueError("should be the lowest and the highest, with 0 V between, like [0 V, 3 V]")
+    return limits
+
+
+class SourceLimits(Section):
+    """What a lamp, gate or heater must never see."""
+
+    current: Amperes = Field(gt=0)
+    voltage: Annotated[tuple[Volts, Volts], AfterValidator(_around_zero)]
 
 
 class Entry(Section):
     model: str
+    sets: str | None = Field(None, min_length=1)  # a condition, which this source then serves
+    limits: SourceLimits | None = None
+    calibration: dict[str, str] = Field(default_factory=dict)  # the condition's values: the levels
 
 
 class BusEntry(Entry):

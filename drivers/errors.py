@@ -1,6 +1,14 @@
 """How an instrument can fail. Messages begin with the instrument's name on the bench."""
 
-from ..common.errors import DiodelabError
+from ..common.errors import DiodelabError, InputError
+
+
+class BenchError(InputError):
+    """An instrument's entry does not fit its model, or the rest of the bench."""
+
+    def __init__(self, instrument: str, key: str, cause: str) -> None:
+        super().__init__(f"{instrument}: {cause}")
+        self.instrument, self.key = instrument, key
 
 
 class InstrumentError(DiodelabError):
@@ -17,3 +25,8 @@ class WrongInstrumentError(DiodelabError):
 
 class SensorError(DiodelabError):
     """A thermometer or a heater is open, shorted or beyond its range."""
+
+
+def refuse(objections: list[str]) -> None:
+    if objections:
+        raise InputError("; ".join(objections))

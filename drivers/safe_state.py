@@ -4,25 +4,30 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from .base import OFF_ATTEMPTS, STILL_ON, Driver
-from .roles import SafeReport
+from .base import OFF_ATTEMPTS, Driver, Part
 
 REPLY_SECONDS = 0.8
 PATIENCE = 15.0  # real seconds, after which a VISA library is taken to have hung
 
 
-def switch_all_off(drivers: Iterable[Driver[Any]]) -> list[SafeReport]:
+class SafeReport(NamedTuple):
+    instrument: str
+    confirmed: bool
+    detail: str = ""  # why not
+
+
+def switch_all_off(parts: Iterable[Part[Any]]) -> list[SafeReport]:
     """A thread for each cable, so that no instrument waits for one that is elsewhere."""
     reports: dict[str, SafeReport] = {}
-    cables: dict[object, list[Driver[Any]]] = {}
-    for driver in drivers:
-        if driver.mistaken:  # another model could take our off commands for something else
-            reports[driver.name] = SafeReport(driver.name, False, "another model is at its address")
+    cables: dict[object, list[Part[Any]]] = {}
+    for part in parts:
+        if part.mistaken:  # another model could take our off commands for something else
+            reports[part.name] = SafeReport(part.name, False, "another model is at its address")
         else:
-            reports[driver.name] = SafeReport(driver.name, False, "its cable does not respond")
-            cables.setdefault(driver.link.port.cable, []).append(driver)
+            reports[part.name] = SafeReport(part.name, False, "its cable does not respond")
+            cables.setdefault(part.cable, []).append(part)
     threads = [_started(sharing, reports) for sharing in cables.values()]
     deadline = time.monotonic() + PATIENCE
     for thread in filter(None, threads):
@@ -32,37 +37,41 @@ def switch_all_off(drivers: Iterable[Driver[Any]]) -> list[SafeReport]:
     return list(reports.values())
 
 
-def _started(drivers: list[Driver[Any]], reports: dict[str, SafeReport]) -> threading.Thread | None:
-    thread = threading.Thread(target=_switch_off, args=(drivers, reports), daemon=True)
+def _started(parts: list[Part[Any]], reports: dict[str, SafeReport]) -> threading.Thread | None:
+    thread = threading.Thread(target=_switch_off, args=(parts, reports), daemon=True)
     try:
         thread.start()
     except RuntimeError:  # the interpreter is exiting, or out of threads
-        _switch_off(drivers, reports)
+        _switch_off(parts, reports)
         return None
     return thread
 
 
-def _switch_off(drivers: list[Driver[Any]], reports: dict[str, SafeReport]) -> None:
+def _switch_off(parts: list[Part[Any]], reports: dict[str, SafeReport]) -> None:
     """The instruments on one cable. All are told before any is asked."""
-    pending = sorted(drivers, key=lambda driver: (not driver.energises, driver.dialect.gap))
+    pending = sorted(parts, key=_urgency)
     for _ in range(OFF_ATTEMPTS):
         told = []
-        for driver in pending:
+        for part in pending:
             try:
-                with driver.link.hurried(REPLY_SECONDS):
-                    driver.send_off()
-                told.append(driver)
+                with part.hurried(REPLY_SECONDS):
+                    part.send_off()
+                told.append(part)
             except Exception as error:
-                reports[driver.name] = _failed(driver, error)
-        for driver in told:
+                reports[part.name] = _failed(part, error)
+        for part in told:
             try:
-                with driver.link.hurried(REPLY_SECONDS):
-                    off = driver.is_off()
-                reports[driver.name] = SafeReport(driver.name, off, "" if off else STILL_ON)
+                with part.hurried(REPLY_SECONDS):
+                    off = bool(part.is_off())
+                reports[part.name] = SafeReport(part.name, off, "" if off else part.still_on)
             except Exception as error:
-                reports[driver.name] = _failed(driver, error)
+                reports[part.name] = _failed(part, error)
         pending = [each for each in pending if not (reports[each.name].confirmed or each.mistaken)]
 
 
-def _failed(driver: Driver[Any], error: Exception) -> SafeReport:
-    return SafeReport(driver.name, False, str(error).removeprefix(f"{driver.name}: "))
+def _urgency(part: Part[Any]) -> tuple[bool, float]:
+    return not part.energises, part.dialect.gap if isinstance(part, Driver) else 0.0
+
+
+def _failed(part: Part[Any], error: Exception) -> SafeReport:
+    return SafeReport(part.name, False, str(error).removeprefix(f"{part.name}: "))

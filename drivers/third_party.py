@@ -11,7 +11,6 @@ from pymeasure.instruments import Instrument
 from ..common.errors import DiodelabError
 from .base import Driver
 from .entries import BusEntry
-from .link.dialect import Dialect, Serial
 from .roles import (
     CVLevel,
     CVReading,
@@ -26,15 +25,11 @@ S = TypeVar("S", IVSettings, CVSettings)
 L = TypeVar("L")
 R = TypeVar("R")
 
-BAUDS = (9600, 300, 600, 1200, 2400, 4800, 19200, 38400, 57600, 115200)
-
 
 class _Wrapper(Driver[BusEntry]):
     """`box` is an `instrument_class` on our link, so it has our pacing, recovery and transcript."""
 
     instrument_class: ClassVar[type[Instrument]]
-    identity_pattern = ""
-    dialect = Dialect(("GPIB", "USB", "LAN", "RS-232"), serial=Serial(BAUDS))
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -109,14 +104,19 @@ class _SweepWrapper(_Wrapper, Generic[S, L, R]):
 class PyMeasureIV(_SweepWrapper[IVSettings, float, IVReading]):
     """Makes a PyMeasure instrument the I-V source and meter."""
 
+    roles = ("iv",)
+
 
 class PyMeasureCV(_SweepWrapper[CVSettings, CVLevel, CVReading]):
     """Makes a PyMeasure instrument the capacitance meter."""
+
+    roles = ("cv",)
 
 
 class PyMeasureThermostat(_Wrapper):
     """Makes a PyMeasure instrument the thermostat."""
 
+    roles = ("thermostat",)
     reading_interval: ClassVar[float] = 1.0
 
     @abstractmethod

@@ -11,12 +11,13 @@ from ...common.documents import Document, Seconds, Section, refusal
 from ...common.errors import InputError
 from ...common.operator import Operator, Request
 from ...common.simulation_link import SimulationLink
-from ...drivers.base import BenchError, Surroundings
+from ...drivers.base import Surroundings
 from ...drivers.catalogue import model_named
 from ...drivers.entries import BusEntry, Entry, Wiring
+from ...drivers.errors import BenchError
 from ...drivers.link.address import on_board
 from ...drivers.link.cabling import Cabling
-from ...drivers.rack import InstrumentRack
+from ...drivers.rack import Rack
 
 REAL_TIMEOUT = 5.0
 SIMULATED_TIMEOUT = 2.0
@@ -80,7 +81,7 @@ class Connection:
             person = operator if bench.simulation.operator == "person" else None
             self.operator = _Rehearsing(person, self._simulation)
         surroundings = Surroundings(self.clock, self.operator, bench.wiring, bench.timeout, cabling)
-        self.rack = InstrumentRack(bench.entries, surroundings)
+        self.rack = Rack(bench.entries, surroundings)
 
     def close(self) -> None:
         self.rack.close()

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ..base import BusEntryType, Driver
 from ..errors import WrongInstrumentError
-from ..sweeps import volts
+from ..roles import volts
 
 
 class Interlocked(Driver[BusEntryType]):

@@ -5,11 +5,10 @@ from typing import ClassVar, TypeVar
 
 from pydantic import Field
 
-from ..base import BenchError, Part, Surroundings
+from ..base import Part, Surroundings
 from ..entries import BusEntry, Entry
-from ..meters import Timing
-from ..roles import IVSettings, Snapshot
-from ..sweeps import volts
+from ..errors import BenchError
+from ..roles import IVSettings, Snapshot, Timing, volts
 from .ddc import DdcDriver
 
 RANGES = {0.3: 1, 3.0: 2}  # the higher ones have an input of only 10 MΩ
@@ -44,6 +43,7 @@ class Keithley199(DdcDriver[BusEntry]):
         "W": slice(24, 30),
         "Z": slice(31, 32),
     }
+    roles = ("voltmeter",)
     energises = False
     most_volts = volts_range = 3.0
     input_ohms = 1e9
@@ -56,6 +56,7 @@ class Keithley199(DdcDriver[BusEntry]):
 
     def serve(self, client: Part[ReadByEntry]) -> None:
         self.clients.append(client)
+        self.roles = ("reader",)  # its input is taken
         channels = [each.entry.channel for each in self.clients]
         if len(channels) > 1 and (None in channels or len(set(channels)) < len(channels)):
             names = " and ".join(each.name for each in self.clients)
@@ -109,6 +110,7 @@ class Keithley199(DdcDriver[BusEntry]):
 class ReadBy199(Part[ReadByEntryType]):
     """Something with no bus, whose voltage a 199 reads."""
 
+    energises = False
     _reader: Keithley199
 
     def attach(self, parts: Mapping[str, Part[Entry]]) -> None:

@@ -36,6 +36,7 @@ class Entry220(BusEntry):
 class Keithley220(DdcDriver[Entry220]):
     title = "Keithley 220"
     identity_pattern = title
+    roles = ("current_source",)
     entry_type = Entry220
     number = "220"
     places: ClassVar[Mapping[str, slice]] = {"F": slice(4, 5), "P": slice(8, 9), "R": slice(9, 10)}

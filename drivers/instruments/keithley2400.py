@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from ...common.status import Status
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect, Serial
-from ..roles import IVReading, IVSettings
-from ..sweeps import BATCH_SECONDS
+from ..roles import BATCH_SECONDS, IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, Settings, measured, spell
 from .source_meter import SourceMeter, functions
 

@@ -7,8 +7,7 @@ from typing import ClassVar
 from ...common.status import Status
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect
-from ..roles import IVReading, IVSettings
-from ..sweeps import BATCH_SECONDS
+from ..roles import BATCH_SECONDS, IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, NUMBER, Settings, measured, spell
 from .source_meter import SourceMeter, functions
 

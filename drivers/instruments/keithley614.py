@@ -8,9 +8,7 @@ from pydantic import ValidationInfo, field_validator
 from ...common.operator import Request
 from ...common.quantities import format_quantity, parse_quantity
 from ..base import Surroundings
-from ..meters import Timing
-from ..roles import IVSettings, Snapshot
-from ..sweeps import volts
+from ..roles import IVSettings, Snapshot, Timing, volts
 from .keithley199 import ReadBy199, ReadByEntry
 
 FULL_SCALE = 2.0  # V at the output
@@ -42,6 +40,7 @@ class Entry614(ReadByEntry):
 
 class Keithley614(ReadBy199[Entry614]):
     title = "Keithley 614"
+    roles = ("voltmeter",)
     entry_type = Entry614
     most_volts = 20.0
     input_ohms = 5e13
@@ -98,9 +97,6 @@ class Keithley614(ReadBy199[Entry614]):
 
     def timing(self, settings: IVSettings) -> Timing:
         return self._reader.timing(settings)
-
-    def off(self) -> None:
-        """It only listens."""
 
     def _select(self) -> dict[str, str]:
         return self._reader.select(3.0, self.entry.channel)

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from ..entries import BusEntry
-from ..meters import Timing
-from ..roles import IVSettings, Snapshot
-from ..sweeps import amperes, volts
+from ..roles import IVSettings, Snapshot, Timing, amperes, volts
 from .ddc import DATUM, DdcDriver
 
 VOLT_RANGES = (0.2, 2.0, 20.0, 200.0)
@@ -19,6 +17,7 @@ FUNCTION_SECONDS = 1.0
 class Keithley617(DdcDriver[BusEntry]):
     title = "Keithley 617"
     identity_pattern = title
+    roles = ("voltmeter", "sourcing_ammeter")
     number = "617"
     places: ClassVar[Mapping[str, slice]] = {
         "F": slice(3, 4),

@@ -5,8 +5,7 @@ from typing import ClassVar
 
 from ..entries import BusEntry
 from ..link.dialect import Dialect, Serial
-from ..meters import Timing
-from ..roles import IVSettings, Snapshot
+from ..roles import IVSettings, Snapshot, Timing
 from .scpi import COMMAND_SECONDS, NUMBER, Range, ScpiDriver, Settings, measured, smallest_range
 from .source_meter import timing_objections
 
@@ -22,6 +21,7 @@ class Keithley6514(ScpiDriver[BusEntry]):
     dialect = Dialect(
         ("GPIB", "RS-232"), serial=Serial(BAUDS, terminator="\r", clear=b"\x03", cable="straight")
     )
+    roles = ("voltmeter",)
     energises = False
     most_volts = volts_range = VOLT_RANGES[-1]
     input_ohms = 2e14

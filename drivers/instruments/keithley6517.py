@@ -5,8 +5,7 @@ import re
 
 from ..errors import LinkError
 from ..link.dialect import Dialect, Serial
-from ..roles import IVSettings, Snapshot
-from ..sweeps import amperes, volts
+from ..roles import IVSettings, Snapshot, amperes, volts
 from .keithley6514 import BAUDS, Keithley6514
 from .scpi import NUMBER, Range, Settings, measured, smallest_range, spell
 
@@ -32,6 +31,7 @@ class Keithley6517(Keithley6514):
             second_choice=9600,
         ),
     )
+    roles = ("voltmeter", "sourcing_ammeter")
     energises = True
     most_current = 10e-3
     reply_characters = 62

@@ -35,6 +35,7 @@ ControllerEntryType = TypeVar("ControllerEntryType", bound=ControllerEntry, cova
 
 
 class LakeShore(Driver[ControllerEntryType]):
+    roles = ("thermostat",)
     rates: ClassVar[tuple[float, float]]  # K/min
     setpoint_decimals: ClassVar[int]
 

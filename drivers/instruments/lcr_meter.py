@@ -11,10 +11,9 @@ from ...common.documents import Ohms
 from ...common.quantities import format_quantity
 from ...common.status import Status
 from ..base import Driver
-from ..bias_drop import BiasDrop
 from ..entries import BusEntry
-from ..roles import CVLevel, CVReading, CVSettings, Snapshot
-from ..sweeps import BATCH_SECONDS, volts
+from ..roles import BATCH_SECONDS, CVLevel, CVReading, CVSettings, Snapshot, volts
+from .bias_drop import BiasDrop
 
 BIAS_OHMS = 100.0
 QUIET_LEVEL = 0.005  # V rms between sweeps; the signal cannot be switched off
@@ -44,6 +43,7 @@ LCREntryType = TypeVar("LCREntryType", bound=LCREntry, covariant=True)
 
 
 class LCRMeter(Driver[LCREntryType]):
+    roles = ("cv",)
     entry_type = LCREntry
     frequencies: ClassVar[tuple[float, float]]
     most_level: ClassVar[float]

@@ -6,13 +6,15 @@ from ...common.quantities import parse_quantity
 from ..base import Part
 from ..entries import Entry
 from ..errors import SensorError
-from ..roles import SafeReport, Snapshot, TemperatureReading
+from ..roles import Snapshot, TemperatureReading
 
 TYPING_ATTEMPTS = 5
 
 
 class ManualThermostat(Part[Entry]):
     title = "Manual thermostat"
+    roles = ("thermostat",)
+    still_on = "it is set by hand; switch the heater off yourself"
     reading_interval = None
 
     _heating: bool | None = None  # unknown to a process that has not opened the bench
@@ -54,7 +56,5 @@ class ManualThermostat(Part[Entry]):
             self.surroundings.ask(Request("set_temperature", text, {"kelvin": None}))
             self._heating = False
 
-    def report(self) -> SafeReport:
-        if self._heating is False:
-            return SafeReport(self.name, True)
-        return SafeReport(self.name, False, "it is set by hand; switch the heater off yourself")
+    def is_off(self) -> bool:
+        return self._heating is False

@@ -7,8 +7,7 @@ from typing import ClassVar
 
 from ..entries import BusEntry
 from ..errors import WrongInstrumentError
-from ..roles import IVReading, IVSettings, Snapshot
-from ..sweeps import amperes, directions, voltage_bound, volts
+from ..roles import IVReading, IVSettings, Snapshot, amperes, directions, voltage_bound, volts
 from .interlock import Interlocked
 from .scpi import Range, ScpiDriver, Settings, smallest_range, spell
 
@@ -57,6 +56,7 @@ def timing_objections(settings: IVSettings, who: str) -> list[str]:
 
 
 class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
+    roles = ("iv",)
     voltage_ranges: ClassVar[tuple[float, ...]]
     current_ranges: ClassVar[tuple[float, ...]]
     corners: ClassVar[tuple[tuple[float, float], ...]]  # the most current up to each voltage

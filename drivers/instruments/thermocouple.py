@@ -5,6 +5,7 @@ from pydantic import Field
 from ...common.documents import Kelvin
 from ...common.quantities import ZERO_CELSIUS
 from ..errors import SensorError
+from ..roles import Snapshot
 from .keithley199 import ReadBy199, ReadByEntry
 
 # The ITS-90 inverse functions (NIST Monograph 175), good to 0.04 K: °C, in rising powers of mV.
@@ -41,6 +42,7 @@ class ThermocoupleEntry(ReadByEntry):
 
 class Thermocouple(ReadBy199[ThermocoupleEntry]):
     title = "Type T thermocouple"
+    roles = ("thermometer",)
     entry_type = ThermocoupleEntry
 
     def describe(self) -> dict[str, str]:
@@ -50,6 +52,9 @@ class Thermocouple(ReadBy199[ThermocoupleEntry]):
         if 74 <= setpoint <= 672:
             return []
         return [f"a type T thermocouple reads from 74 K to 672 K, not at {setpoint:g} K"]
+
+    def configure(self) -> Snapshot:
+        return {self.name: {"reference": self.entry.reference}}
 
     def kelvin(self) -> float:
         self._reader.select(0.3, self.entry.channel)

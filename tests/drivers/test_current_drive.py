@@ -8,7 +8,7 @@ from diodelab.common.status import UNUSABLE, Status
 from diodelab.drivers.errors import WrongInstrumentError
 from diodelab.drivers.instruments.keithley220 import settable
 from diodelab.drivers.roles import Envelope
-from diodelab.drivers.stepping import settled
+from diodelab.drivers.roles.combined.stepping import settled
 from diodelab.sim import sample_names
 from support.racks import ROOM, iv, offline, simulated, steps, sweep
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.base import Surroundings
 from diodelab.drivers.link.cabling import Cabling
-from diodelab.drivers.rack import InstrumentRack
+from diodelab.drivers.rack import Rack
 from diodelab.drivers.roles import CVLevel, CVSettings, Envelope, IVSettings
 from diodelab.sim import serve
 
@@ -148,4 +148,4 @@ def scripted(model, *replies, keys=""):
     if model == "keithley220":
         text += "  dmm: {model: keithley199, address: 'GPIB0::8::INSTR'}\n"
     surroundings = Surroundings(Stopwatch(), cabling=OnePort())
-    return InstrumentRack(parse_bench(text).entries, surroundings).parts["box"]
+    return Rack(parse_bench(text).entries, surroundings).parts["box"]

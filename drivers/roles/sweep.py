@@ -1,42 +1,67 @@
-"""What stands between the runner and any source: polarity, the envelope, and the order of calls."""
+"""What the I-V and C-V roles share: the polarity, the sample's limits, and the order of calls."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Generic, Literal, Protocol, TypeVar, runtime_checkable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
-from ..common.errors import InputError
-from ..common.quantities import format_quantity
-from .base import Part
-from .roles import (
-    CVLevel,
-    CVReading,
-    CVSettings,
-    Envelope,
-    IVReading,
-    IVSettings,
-    Level,
-    Reading,
-    Settings,
-    Snapshot,
-    SweepRole,
-)
+from ...common.errors import InputError
+from ...common.quantities import format_quantity
+from ..errors import refuse
 
-BATCH_SECONDS = 1.0  # the longest that a stop should wait for a list of levels
-_ROUNDING = 1 + 1e-9
+if TYPE_CHECKING:
+    from .cv import CVSettings
+    from .iv import IVSettings
 
-S = TypeVar("S", IVSettings, CVSettings)
+BATCH_SECONDS = 1.0  # the longest that a stop should wait for a batch of levels
+
+Snapshot = Mapping[str, Any]  # settings as read back, fit for JSON
+
+Settings = TypeVar("Settings", contravariant=True)
+Level = TypeVar("Level", contravariant=True)
+Reading = TypeVar("Reading", covariant=True)
+S = TypeVar("S", "IVSettings", "CVSettings")
 L = TypeVar("L")
-R = TypeVar("R", IVReading, CVReading)
+R = TypeVar("R")
 
 
-@runtime_checkable
-class Sweeper(SweepRole[Settings, Level, Reading], Protocol):
-    """A role as instruments fill it: in their own polarity, and with valid arguments."""
+@dataclass(frozen=True)
+class Envelope:
+    """What the sample may see, even on a bench that sources the other quantity."""
+
+    current: float
+    voltage: tuple[float, float]
+
+
+class Sweeper(Protocol[Settings, Level, Reading]):
+    """What a driver writes. It works in its own polarity, and is given only valid arguments."""
+
+    def objections(self, settings: Settings, levels: Sequence[Level]) -> list[str]:
+        """Why it cannot do the sweep, or not safely; empty when it can."""
+        ...
+
+    def seconds(self, settings: Settings, levels: Sequence[Level]) -> float:
+        """Expected bench time from `configure` to `off`, wire time included."""
+        ...
+
+    def configure(self, settings: Settings) -> Snapshot:
+        """Sets up from any state, a power cycle included, and leaves the output off."""
+        ...
+
+    def batch_size(self, settings: Settings) -> int:
+        """How many levels one `measure` may take, so that stopping stays prompt."""
+        ...
 
     def switch_on(self) -> None:
         """Output on at zero, once after each `configure`, if the settings still hold."""
+        ...
+
+    def measure(self, levels: Sequence[Level]) -> Sequence[Reading]:
+        """One reading a level, or `InstrumentError`."""
+        ...
+
+    def off(self) -> None:
+        """Switches the output or bias off, and confirms it."""
         ...
 
 
@@ -57,7 +82,9 @@ def directions(span: tuple[float, float]) -> list[int]:
     return [sign for sign in (-1, 1) if max(sign * end for end in span) > 0]
 
 
-class _Wired(ABC, Generic[S, L, R]):
+class SweepRole(ABC, Generic[S, L, R]):
+    """A `Sweeper` as a run uses it. The output is on from the first `measure` until `off`."""
+
     def __init__(self, sweeper: Sweeper[S, L, R], sign: int, confirm: Callable[[], None]) -> None:
         """`confirm` raises if the sample is no longer connected to this role."""
         self.sweeper, self._sign, self._confirm = sweeper, sign, confirm
@@ -77,7 +104,7 @@ class _Wired(ABC, Generic[S, L, R]):
 
     def configure(self, settings: S) -> Snapshot:
         self._state, self._settings = "unknown", None
-        Part.refuse(self.objections(settings, []))
+        refuse(self.objections(settings, []))
         snapshot = self.sweeper.configure(self._own(settings))
         self._state, self._settings = "ready", settings
         return snapshot
@@ -89,7 +116,7 @@ class _Wired(ABC, Generic[S, L, R]):
         for value in map(self._value, levels):
             if not low - abs(low) * 1e-9 <= value <= high + abs(high) * 1e-9:
                 raise InputError(f"the level {value:g} is outside the span {low:g} to {high:g}")
-        Part.refuse(self.objections(settings, levels))
+        refuse(self.objections(settings, levels))
         if self._state == "unknown":
             self.configure(settings)
         was_on, self._state = self._state == "on", "unknown"
@@ -138,42 +165,3 @@ class _Wired(ABC, Generic[S, L, R]):
 
     @abstractmethod
     def _reversed(self, reading: R) -> R: ...
-
-
-class WiredIV(_Wired[IVSettings, float, IVReading]):
-    def _breaches(self, settings: IVSettings) -> list[str]:
-        if settings.source == "voltage":
-            current = settings.compliance
-            found = self._beyond(settings.envelope, "the sweep", *settings.span)
-        else:
-            current = max(map(abs, settings.span))
-            ends = [sign * settings.compliance for sign in directions(settings.span)] or [0.0]
-            found = self._beyond(settings.envelope, "the compliance", min(ends), max(ends))
-        if not current <= settings.envelope.current * _ROUNDING:
-            limit = amperes(settings.envelope.current)
-            found.append(f"the current may reach {amperes(current)}, above the limit of {limit}")
-        return found
-
-    def _value(self, level: float) -> float:
-        return level
-
-    def _own_level(self, level: float) -> float:
-        return self._sign * level
-
-    def _reversed(self, reading: IVReading) -> IVReading:
-        return IVReading(0.0 - reading.voltage, 0.0 - reading.current, reading.status)
-
-
-class WiredCV(_Wired[CVSettings, CVLevel, CVReading]):
-    def _breaches(self, settings: CVSettings) -> list[str]:
-        (low, high), peak = settings.span, math.sqrt(2) * settings.level
-        return self._beyond(settings.envelope, "the bias with its signal", low - peak, high + peak)
-
-    def _value(self, level: CVLevel) -> float:
-        return level.bias
-
-    def _own_level(self, level: CVLevel) -> CVLevel:
-        return CVLevel(self._sign * level.bias, level.frequency)
-
-    def _reversed(self, reading: CVReading) -> CVReading:
-        return reading._replace(voltage=0.0 - reading.voltage)

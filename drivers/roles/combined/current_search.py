@@ -6,8 +6,8 @@ All sizes are in the direction of the current. The voltage is taken only to rise
 import math
 from typing import NamedTuple
 
-from .instruments.keithley220 import settable, step_at
-from .roles import IVReading
+from ...instruments.keithley220 import settable, step_at
+from .. import IVReading
 
 FIRST_CURRENT = 1e-9
 LEAST_CURRENT = 2e-11  # below this the source's offset is a tenth of the current

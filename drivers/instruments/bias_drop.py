@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .stepping import safe_step
+from ..roles.combined.stepping import safe_step
 
 TOLERANCE = 1e-3  # V of drop that one step may leave in doubt
 SHORTEST_STEP = 0.01

@@ -9,10 +9,9 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from ..common.status import Status
-from .current_search import CLEAR_VOLTS, LEAST_CURRENT, Known, Try
-from .errors import WrongInstrumentError
-from .instruments.keithley220 import (
+from ....common.status import Status
+from ...errors import WrongInstrumentError
+from ...instruments.keithley220 import (
     FINEST_STEP,
     MOST_CURRENT,
     MOST_VOLTS,
@@ -20,10 +19,11 @@ from .instruments.keithley220 import (
     Keithley220,
     settable,
 )
-from .meters import Voltmeter
-from .roles import IVReading, IVSettings, Snapshot
+from ..iv import IVReading, IVSettings
+from ..meters import Voltmeter
+from ..sweep import BATCH_SECONDS, Snapshot, amperes, directions, voltage_bound, volts
+from .current_search import CLEAR_VOLTS, LEAST_CURRENT, Known, Try
 from .stepping import settled
-from .sweeps import BATCH_SECONDS, amperes, directions, voltage_bound, volts
 
 MOST_TRIES = 30
 STARTING_TRIES = {"forward": 3, "reverse": 27}  # that a sweep spends on learning the curve

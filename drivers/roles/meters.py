@@ -1,8 +1,9 @@
 """The halves from which an I-V role is put together, where no one box fills it."""
 
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol
 
-from .roles import IVSettings, Snapshot
+from .iv import IVSettings
+from .sweep import Snapshot
 
 
 class Timing(NamedTuple):
@@ -14,7 +15,6 @@ class Timing(NamedTuple):
     sourcing: float = 0.0
 
 
-@runtime_checkable
 class Voltmeter(Protocol):
     """Across the sample, beside a current source."""
 
@@ -55,7 +55,6 @@ class Voltmeter(Protocol):
     def off(self) -> None: ...
 
 
-@runtime_checkable
 class SourcingAmmeter(Protocol):
     """An electrometer with a voltage source of its own, which has no compliance to set."""
 

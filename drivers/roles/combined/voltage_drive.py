@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean
 
-from ..common.clock import Clock
-from ..common.status import Status
-from .meters import SourcingAmmeter
-from .roles import IVReading, IVSettings, Snapshot
+from ....common.clock import Clock
+from ....common.status import Status
+from ..iv import IVReading, IVSettings
+from ..meters import SourcingAmmeter
+from ..sweep import BATCH_SECONDS, Snapshot, volts
 from .stepping import LEAST_CURRENT, safe_step, settled
-from .sweeps import BATCH_SECONDS, volts
 
 NOISE = (5e-14, 2e-3)  # between two readings of a steady current: in A, and as a share
 TYPICAL_CURRENT = 1e-6  # for the estimate of time only

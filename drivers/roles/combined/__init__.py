@@ -1,0 +1,1 @@
+"""Roles that several boxes fill together, or that software completes."""

@@ -1,0 +1,47 @@
+"""The C-V role: sets a bias and a frequency, and measures the admittance."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from .sweep import Envelope, SweepRole
+
+
+@dataclass(frozen=True)
+class CVSettings:
+    level: float  # AC signal, V rms
+    span: tuple[float, float]  # the lowest and the highest bias
+    envelope: Envelope
+    integration: Literal["short", "medium", "long"] = "medium"
+    averages: int = 1
+    delay: float = 0.0
+
+
+class CVLevel(NamedTuple):
+    bias: float
+    frequency: float
+
+
+class CVReading(NamedTuple):
+    """Parallel capacitance and conductance, at the bias and frequency that the sample saw."""
+
+    voltage: float
+    capacitance: float
+    conductance: float
+    frequency: float
+    status: int
+
+
+class CVRole(SweepRole[CVSettings, CVLevel, CVReading]):
+    def _breaches(self, settings: CVSettings) -> list[str]:
+        (low, high), peak = settings.span, math.sqrt(2) * settings.level
+        return self._beyond(settings.envelope, "the bias with its signal", low - peak, high + peak)
+
+    def _value(self, level: CVLevel) -> float:
+        return level.bias
+
+    def _own_level(self, level: CVLevel) -> CVLevel:
+        return CVLevel(self._sign * level.bias, level.frequency)
+
+    def _reversed(self, reading: CVReading) -> CVReading:
+        return reading._replace(voltage=0.0 - reading.voltage)
