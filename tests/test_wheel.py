@@ -1,3 +1,4 @@
+import runpy
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from support.project import PACKAGES, ROOT, source_files
 def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(tmp_path):
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
-    for package in PACKAGES:
+    for package in (*PACKAGES, "package"):
         shutil.copytree(ROOT / package, tmp_path / package)
     build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
@@ -17,4 +18,6 @@ def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
     wanted = (path for path in source_files("*") if not path.name.startswith("."))
-    assert held == {f"diodelab/{path.relative_to(ROOT).as_posix()}" for path in wanted}
+    names = ["__init__.py", "py.typed", *(path.relative_to(ROOT).as_posix() for path in wanted)]
+    assert held == {f"diodelab/{name}" for name in names}
+    assert f"-{runpy.run_path(ROOT / 'package/__init__.py')['__version__']}-" in wheel.name
