@@ -3,13 +3,13 @@
 import contextlib
 import logging
 import os
-import sys
 from typing import Annotated
 
 import typer
 
 from ..common.errors import DiodelabError, InputError
 from .commands import analyze, check, demo, doctor, init, run, serve, sim
+from .terminal.encoding import readable_output
 
 FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -54,11 +54,9 @@ def _options(
     pass
 
 
+@readable_output()
 def main(arguments: list[str] | None = None) -> int:
     """Gives the exit status. A user's mistake is one message, never a traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
     try:
         app(arguments, prog_name="diodelab")

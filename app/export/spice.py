@@ -9,6 +9,7 @@ from pathlib import Path
 from ...analysis import Analysis, CurveResult
 from ...common.errors import InputError
 from ...common.quantities import ZERO_CELSIUS
+from ...common.spelling import spelled_out
 from ..wording import curve_names, curve_title, one_line, parameter_name, span_text, value_text
 from .files import SIGNATURE
 from .spice_model import NEEDED, Diode, diode_of
@@ -16,7 +17,6 @@ from .spice_model import NEEDED, Diode, diode_of
 _LONGEST_NAME = 40
 _LEAST_SATURATION = 1e-27  # A; ngspice raises a smaller one without a word, unless told not to
 _LEAST_CURRENT = 1e-9  # A; below it, a simulator's own leakage and tolerance show
-_PLAIN = str.maketrans({"±": "+/-", "×": "x", "−": "-", "·": "-", "µ": "u", "Ω": "ohm", "φ": "phi"})
 
 
 def contents(analysis: Analysis, path: Path) -> dict[Path, bytes]:
@@ -100,7 +100,6 @@ def _comments(remarks: Iterator[str]) -> Iterator[str]:
 
 def _ascii(text: str) -> str:
     """Without backslashes either, two of which would join the next line to a comment."""
-    text = re.sub("10(?=[⁻⁰¹²³⁴-⁹])", "10^", one_line(text))
-    letters = unicodedata.normalize("NFKD", text.translate(_PLAIN)).translate(_PLAIN)
+    letters = unicodedata.normalize("NFKD", spelled_out(one_line(text)))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return plain.encode("ascii", "replace").decode().replace("\\", "/")
