@@ -13,6 +13,7 @@ from ...common.spelling import spelled_out
 from ..wording import curve_names, curve_title, one_line, parameter_name, span_text, value_text
 from .files import SIGNATURE
 from .spice_model import NEEDED, Diode, diode_of
+from .spice_series import following
 
 _LONGEST_NAME = 40
 _LEAST_SATURATION = 1e-27  # A; ngspice raises a smaller one without a word, unless told not to
@@ -24,6 +25,13 @@ def contents(analysis: Analysis, path: Path) -> dict[Path, bytes]:
     fitted = [(result, diode) for result in results if (diode := diode_of(result))]
     if not fitted:
         raise InputError(f"there is no SPICE model to write: {_why_none(results)}")
+    diodes = {result.curve: diode for result, diode in fitted}
+    for series in analysis.series:
+        members = {item.curve: diodes[item.curve] for item in series.curves if item.curve in diodes}
+        fitted = [
+            (item, following(diode, list(members.values())) if item.curve in members else diode)
+            for item, diode in fitted
+        ]
     lines = [
         f"* {SIGNATURE}. DC models; the anode is the terminal that is positive in forward bias."
     ]

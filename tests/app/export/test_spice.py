@@ -107,6 +107,22 @@ def test_the_card_follows_thermionic_emission_to_another_temperature(tmp_path):
     assert current == pytest.approx(expected, rel=0.02)
 
 
+@needs_ngspice
+@pytest.mark.parametrize("t0", [0, 40])
+def test_a_card_of_a_series_follows_its_measured_activation_energy(tmp_path, t0):
+    def measured(kelvin):
+        saturation = 1e-2 * kelvin**2 * np.exp(-0.95 / (textbook.K * (kelvin + t0)))
+        return diode(kelvin, saturation, 1 + t0 / kelvin, kelvin / 20, least=1e-9, source="d.csv")
+
+    curves = [measured(kelvin) for kelvin in (280.0, 300.0, 320.0, 343.0)]
+    (path,) = export(analyze(curves, series=True), tmp_path / "diode.lib")
+    (name,) = (name for name, card in cards(path).items() if card["TNOM"] == 26.85)
+    voltage, current = simulated(path, name, 343.0, 0.4, 0.9)
+    expected = np.exp(np.interp(voltage, curves[3].voltage, np.log(curves[3].current)))
+    assert current == pytest.approx(expected, rel=0.15 if t0 else 0.02)
+    assert "usual 0.69 eV" not in path.read_text(encoding="ascii")
+
+
 def test_the_card_says_when_it_departs_from_the_best_values(tmp_path):
     (path,) = export(analyze(diode(300.0, 1e-5, 1.9, 900.0, rhoderick=True)), tmp_path / "d.lib")
     assert "adjusted" in path.read_text(encoding="ascii")
