@@ -111,7 +111,7 @@ class StreamConnection(Connection):
         self._clearing = False
 
     def rank(self) -> int:
-        return int(b"?" in self.received)
+        return int(not self.cable.device.awaited(self.received.decode(ENCODING)))
 
     def take_message(self) -> bool:
         if self._clearing:

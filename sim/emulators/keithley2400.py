@@ -19,6 +19,7 @@ from .scpi_syntax import Choice, Flag, Function, Number, ScpiError, Several, who
 from .smu import (
     AMPS,
     DEFAULT_RANGE,
+    KILOVOLT,
     MOST_POINTS,
     OTHER,
     VOLTS,
@@ -345,7 +346,7 @@ class Keithley2410(Keithley2400):
     MODEL = "keithley2410"
     IDENTITY = Keithley2400.IDENTITY.replace("2400", "2410")
     SCALES = {
-        "VOLT": (*VOLTS[:3], Scale(Range(1e3, 0.05, 0.02, 0.1), Range(1e3, 0.01, 0.015, 0.05))),
+        "VOLT": (*VOLTS[:3], KILOVOLT),
         "CURR": (
             *AMPS[:4],
             Scale(Range(0.02, 500e-9, 0.045, 4e-6), Range(0.02, 100e-9, 0.035, 1.2e-6)),
@@ -353,5 +354,5 @@ class Keithley2410(Keithley2400):
         ),
     }
     MOST = {"VOLT": 1100.0, "CURR": 1.05}
-    CORNER = {"VOLT": 21.0, "CURR": 0.021}
+    CORNERS = ((21.0, 1.05), (1100.0, 0.021))
     OFF_STATES = ("GUARd", "NORMal", "HIMPedance", "ZERO")

@@ -12,16 +12,23 @@ from .keithley2400 import Keithley2400
 from .ranges import Range
 from .scpi import Setting, command
 from .scpi_syntax import Choice, Flag, Function, Number, ScpiError, Several, unquoted, whole
-from .smu import AMPS, DEFAULT_RANGE, OTHER, VOLTS, Scale, SourceMeter, resistance, staircase
+from .smu import (
+    AMPS,
+    DEFAULT_RANGE,
+    KILOVOLT,
+    OTHER,
+    VOLTS,
+    Scale,
+    SourceMeter,
+    resistance,
+    staircase,
+)
 
 BUFFER_SIZE = 100_000
 DEFAULT_BUFFER = '"defbuffer1"'
 ELEMENT = Choice("READing", "SOURce", "STATus", "SOURSTATus", "RELative", "SEConds")
 FRONT_TERMINALS = 8  # in a reading's status
 OVERVOLTAGE, READ_BACK, LIMITED, FOUR_WIRE, OUTPUT_ON = 4, 8, 32, 64, 128  # in its source status
-PROTECTION = Choice(
-    "NONE", *(f"PROT{v}" for v in (2, 5, 10, 20, 40, 60, 80, 100, 120, 140, 160, 180))
-)
 LIMIT_WORDS = {"VOLT": "ILIMit", "CURR": "VLIMit"}  # by the sourced quantity
 LOWEST_LIMIT = {"VOLT": 0.02, "CURR": 1e-9}
 
@@ -68,6 +75,7 @@ class _Scripted(_Chassis):
 
 class Keithley2450(_Chassis):
     NO_ERROR = '0,"No error;0;0 0"'
+    PROTECTION_VOLTS: tuple[int, ...] = (2, 5, 10, 20, 40, 60, 80, 100, 120, 140, 160, 180)
 
     @classmethod
     def build(cls, name: str, options: dict[str, Any], world: World) -> Device:
@@ -100,7 +108,8 @@ class Keithley2450(_Chassis):
         function = Function("CURRent", "VOLTage", "RESistance")
         yield Setting("[:SENSe1]:FUNCtion[:ON]", "function", function)
         yield Setting("[:SENSe1]:COUNt", "count", whole(1, 1, 300_000))
-        yield Setting(":SOURce1:VOLTage:PROTection[:LEVel]", "overvoltage", PROTECTION)
+        protection = Choice("NONE", *(f"PROT{volts}" for volts in cls.PROTECTION_VOLTS))
+        yield Setting(":SOURce1:VOLTage:PROTection[:LEVel]", "overvoltage", protection)
         yield Setting(":FORMat[:DATA]", "format", Choice("ASCii"))
         yield Setting(":FORMat:ASCii:PRECision", "precision", whole(0, 0, 16))
 
@@ -331,3 +340,13 @@ class Keithley2450(_Chassis):
     @command("[:SENSe1]:AZERo:ONCE")
     def _zero_once(self) -> None:
         self.clock.spend("overhead", 2 * self.cycle_seconds)
+
+
+class Keithley2470(Keithley2450):
+    MODEL = "keithley2470"
+    IDENTITY = "KEITHLEY INSTRUMENTS,MODEL 2470,00000001,1.7.12b"
+    OPTIONS = {"language": ("SCPI",)}
+    SCALES = {"VOLT": (*VOLTS, KILOVOLT), "CURR": Keithley2450.SCALES["CURR"]}
+    MOST = {"VOLT": 1100.0, "CURR": 1.05}
+    CORNERS = (*Keithley2450.CORNERS, (1100.0, 0.0105))
+    PROTECTION_VOLTS = (20, 40, 100, 200, 300, 400, 500)

@@ -22,16 +22,20 @@ ERRORS = {
     -224: "Illegal parameter value",
     -230: "Data corrupt or stale",
     -285: "Program syntax",
+    -286: "Program runtime error",
     -350: "Queue overflow",
     -410: "Query INTERRUPTED",
     -420: "Query UNTERMINATED",
     800: "Illegal with storage active",
+    802: "OUTPUT blocked by interlock",
     803: "Not permitted with OUTPUT off",
     822: "Too small for sense range",
     823: "Invalid with source read-back on",
     824: "Cannot exceed compliance range",
     825: "Invalid with auto-ohms on",
     826: "Attempt to exceed power limit",
+    1101: "Parameter too big",
+    1102: "Parameter too small",
 }
 _MULTIPLIERS = {"": 0, "P": -12, "N": -9, "U": -6, "M": -3, "K": 3, "MA": 6, "G": 9}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:E([+-]?\d{1,3}))?\s*([A-Z]*)")

@@ -11,14 +11,12 @@ from .ranges import Converter, Range, clamped, fitting
 from .scpi import Setting, command
 from .scpi_syntax import Choice, Flag, Number, ScpiError, Several
 
-REACH = 1.05
 MOST_POINTS = 2500
 OTHER = {"VOLT": "CURR", "CURR": "VOLT"}
 UNITS = {"VOLT": "V", "CURR": "A"}
 DEFAULT_RANGE = {"VOLT": 21.0, "CURR": 105e-6}
 RANGE_CHANGE_SECONDS = 0.04
 LOW_RANGE_CHANGE_SECONDS = 0.065  # to or from 10 µA and below
-LEVEL_SECONDS = {False: 6e-3, True: 9e-3}  # by autorange, beyond any command's own time
 
 
 class Scale(NamedTuple):
@@ -32,6 +30,7 @@ VOLTS = (
     Scale(Range(20.0, 500e-6, 0.02, 2.4e-3), Range(20.0, 100e-6, 0.015, 1.5e-3)),
     Scale(Range(200.0, 5e-3, 0.02, 24e-3), Range(200.0, 1e-3, 0.015, 10e-3)),
 )
+KILOVOLT = Scale(Range(1e3, 0.05, 0.02, 0.1), Range(1e3, 0.01, 0.015, 0.05))
 AMPS = (
     Scale(Range(1e-6, 50e-12, 0.035, 600e-12), Range(1e-6, 10e-12, 0.029, 300e-12)),
     Scale(Range(1e-5, 500e-12, 0.033, 2e-9), Range(1e-5, 100e-12, 0.027, 700e-12)),
@@ -59,7 +58,11 @@ class SourceMeter(KeithleyScpi):
     }
     SCALES: ClassVar[Mapping[str, Sequence[Scale]]] = {"VOLT": VOLTS, "CURR": AMPS}
     MOST: ClassVar[Mapping[str, float]] = {"VOLT": 210.0, "CURR": 1.05}
-    CORNER: ClassVar[Mapping[str, float]] = {"VOLT": 21.0, "CURR": 0.105}  # not both beyond
+    # The most current up to each voltage.
+    CORNERS: ClassVar[Sequence[tuple[float, float]]] = ((21.0, 1.05), (210.0, 0.105))
+    REACH: ClassVar[float] = 1.05  # of a range
+    # To set a level, by autorange, beyond any command's own time.
+    LEVEL_SECONDS: ClassVar[Mapping[bool, float]] = {False: 6e-3, True: 9e-3}
     UNLOCKED_VOLTS: ClassVar[float] = math.inf  # the most that it gives with its interlock open
 
     @classmethod
@@ -105,11 +108,11 @@ class SourceMeter(KeithleyScpi):
 
     def scale(self, quantity: str, value: float) -> Scale:
         scales = self.SCALES[quantity]
-        fit = fitting([each.source for each in scales], value, REACH)
+        fit = fitting([each.source for each in scales], value, self.REACH)
         return next(each for each in scales if each.source is fit)
 
     def full_scale(self, quantity: str, value: float) -> float:
-        return min(self.scale(quantity, value).source.nominal * REACH, self.MOST[quantity])
+        return min(self.scale(quantity, value).source.nominal * self.REACH, self.MOST[quantity])
 
     def accept(self, key: str, value: Any) -> Any:
         settings = self.settings
@@ -136,12 +139,13 @@ class SourceMeter(KeithleyScpi):
         if not auto and abs(level) > self.full_scale(quantity, self.settings[key]) * (1 + 1e-9):
             raise ScpiError(-222)
         self.check_power(quantity, level, self.settings[f"sense.{OTHER[quantity]}.limit"])
-        self.clock.spend("overhead", LEVEL_SECONDS[auto])
+        self.clock.spend("overhead", self.LEVEL_SECONDS[auto])
         if auto:
             self.settings[key] = self.full_scale(quantity, level)
 
     def check_power(self, quantity: str, value: float, other: float) -> None:
-        if abs(value) > self.CORNER[quantity] and abs(other) > self.CORNER[OTHER[quantity]]:
+        volts, amps = (value, other) if quantity == "VOLT" else (other, value)
+        if not any(abs(volts) <= v and abs(amps) <= i for v, i in self.CORNERS):
             raise ScpiError(826)
 
     def sweep_to(self, level: float, levels: Sequence[float], ranging: str) -> None:
@@ -229,12 +233,16 @@ class SourceMeter(KeithleyScpi):
         voltage = 0.0 if self._senses_nothing else point.voltage + drop
         return {"VOLT": voltage, "CURR": point.current}
 
+    def lowest_range(self, quantity: str) -> float:
+        """Below which autorange does not go."""
+        return 0.0
+
     def _autorange(self, quantity: str) -> Work[None]:
         key = f"sense.{quantity}.range"
         true = self._at_terminals(self.operating_point(self.world.kelvin))[quantity]
         before, after = (
             self.full_scale(quantity, self.settings[key]),
-            self.full_scale(quantity, true),
+            self.full_scale(quantity, max(abs(true), self.lowest_range(quantity))),
         )
         self.settings[key] = after
         if after != before:
