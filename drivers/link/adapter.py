@@ -142,5 +142,5 @@ class Link(Adapter):
             return f"no VISA back end for {where} ({error})"
         if isinstance(error, TimeoutError) and error.args and isinstance(error.args[0], bytes):
             heard = f"only {error.args[0][:40]!r} came in" if error.args[0] else "no"
-            return f"{heard} reply to '{self._last_command[:60]}'"
+            return f"{heard} reply to '{self._last_command[:60] or 'device clear'}'"
         return f"cannot talk to {where} ({getattr(error, 'strerror', None) or error})"

@@ -23,7 +23,7 @@ class Cabling:
         if route.bus == "RS-232" and route.baud:
             address, serial = _without_url(route.address), route.dialect.serial
             return StreamPort(address, nodelay=nodelay, serial=serial, baud=route.baud)
-        return MessagePort(route.address)
+        return MessagePort(route.address, route.dialect.reply_end)
 
 
 def _without_url(address: str) -> str:

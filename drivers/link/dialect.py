@@ -29,4 +29,5 @@ class Dialect:
     terminator: str = "\n"
     serial: Serial | None = None
     gap: float = 0.0  # seconds of quiet that the box needs after each exchange
+    reply_end: str | None = None  # the character to read up to on GPIB, if EOI may be missing
     talks_unasked: bool = False  # it has no queries, and answers a bare GPIB read

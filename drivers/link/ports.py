@@ -1,7 +1,8 @@
 """The way to one instrument. A port connects on first use, and again after `close`."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 import pyvisa
@@ -104,11 +105,21 @@ def _is_virtual(address: str) -> bool:
     return os.path.realpath(device).startswith("/dev/pts/")
 
 
+@contextmanager
+def _silence_as_timeout() -> Iterator[None]:
+    try:
+        yield
+    except pyvisa.VisaIOError as error:
+        if error.error_code in (StatusCode.error_timeout, StatusCode.error_no_listeners):
+            raise TimeoutError(b"") from error
+        raise
+
+
 class MessagePort:
     """GPIB, USB or VXI-11, where the bus itself marks the end of a message."""
 
-    def __init__(self, address: str) -> None:
-        self._address = address
+    def __init__(self, address: str, reply_end: str | None = None) -> None:
+        self._address, self._reply_end = address, reply_end
         self._resource: Any = None
 
     @property
@@ -116,21 +127,20 @@ class MessagePort:
         return self
 
     def send(self, data: bytes) -> None:
-        self._connected().write_raw(data)
+        with _silence_as_timeout():
+            self._connected().write_raw(data)
 
     def receive(self, timeout: float) -> bytes:
-        try:
+        with _silence_as_timeout():
             return self._connected(timeout).read_raw()
-        except pyvisa.VisaIOError as error:
-            if error.error_code == StatusCode.error_timeout:
-                raise TimeoutError(b"") from error
-            raise
 
     def clear(self) -> None:
-        self._connected().clear()
+        with _silence_as_timeout():
+            self._connected().clear()
 
     def poll(self) -> int:
-        return self._connected().read_stb()
+        with _silence_as_timeout():
+            return self._connected().read_stb()
 
     def close(self) -> None:
         resource, self._resource = self._resource, None
@@ -140,5 +150,6 @@ class MessagePort:
     def _connected(self, timeout: float = WRITE_SECONDS) -> Any:
         if self._resource is None:
             self._resource = open_resource(self._address, vendor=True)
+            self._resource.read_termination = self._reply_end
         self._resource.timeout = 1000 * timeout  # VISA has one for all operations
         return self._resource

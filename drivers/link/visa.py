@@ -16,6 +16,7 @@ from pyvisa.highlevel import VisaLibraryBase
 OPEN_MILLISECONDS = 2000
 POLL_SECONDS = 0.1  # short waits let Ctrl-C through on Windows, and keep to the deadline
 XON_XOFF = b"\x11\x13"
+SPOILT_BYTE = (StatusCode.error_serial_framing, StatusCode.error_serial_parity)
 _LINE = re.compile(rb"[\r\n\0]*([^\r\n\0][^\r\n]*)[\r\n]")
 _loading = threading.Lock()
 
@@ -30,7 +31,11 @@ def open_resource(address: str, *, vendor: bool) -> Any:
         with _loading:
             manager = _manager(vendor)
         return manager.open_resource(address, open_timeout=OPEN_MILLISECONDS)
-    except (OSError, pyvisa.VisaIOError):
+    except OSError:
+        raise
+    except pyvisa.VisaIOError as error:
+        if error.error_code == StatusCode.error_library_not_found:  # the GPIB card's own driver
+            raise BackEndError(error.description) from error
         raise
     except (ValueError, ImportError) as error:
         raise BackEndError(str(error).splitlines()[0]) from error
@@ -119,6 +124,8 @@ class Stream:
             with self.resource.ignore_warning(StatusCode.success_max_count_read):
                 return bytes(self.resource.visalib.read(self.resource.session, count)[0])
         except pyvisa.VisaIOError as error:
+            if error.error_code in SPOILT_BYTE:  # as at the wrong baud rate
+                return b"\xff"
             if error.error_code != StatusCode.error_timeout:
                 raise
             return b""
