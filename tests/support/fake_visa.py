@@ -50,7 +50,7 @@ class RefusalError(Exception):
 
 @dataclass
 class Box:
-    """An emulator, by its name in a simulation. It is silent on a serial port with other framing."""
+    """An emulator of a simulation. It hears nothing on a serial port with other framing."""
 
     simulation: object
     name: str
