@@ -1,23 +1,29 @@
 """YAML files that users write, read within limits and checked with errors that name the line."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails, PydanticCustomError
-from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml import events as yaml_events
 
+from . import slips
 from .errors import InputError, suggestion
 from .quantities import parse_quantity
 from .text import marked_encoding
+from .yaml_values import build
 
 MAX_BYTES = 1_000_000
-MAX_DEPTH = 40
-MAX_VALUES = 100_000  # counted with every alias expanded
+MAX_MAGNITUDE = 1e100  # and its inverse; sums and products of such numbers stay finite
 MAX_PROBLEMS_SHOWN = 12
 
 _OTHER_SCRIPT = re.compile(r"[^\x00-\x7f\xa0]{3}|\ufffd")  # as it looks when read as Western
@@ -70,6 +76,16 @@ class Section(BaseModel):
                     )
         return given
 
+    @field_validator("*")
+    @classmethod
+    def _refuse_absurd_numbers(cls, value: Any) -> Any:
+        if isinstance(value, int | float) and value:
+            if abs(value) > MAX_MAGNITUDE:
+                raise InputError("the number is too large")
+            if abs(value) < 1 / MAX_MAGNITUDE:
+                raise InputError("the number is too small")
+        return value
+
 
 @dataclass(frozen=True)
 class Document:
@@ -79,6 +95,7 @@ class Document:
     text: str
     data: Any
     lines: dict[tuple[str | int, ...], int]
+    notes: tuple[str, ...] = ()  # on what is valid, but may not be what was meant
 
     @classmethod
     def read(cls, path: str | Path) -> "Document":
@@ -89,14 +106,10 @@ class Document:
         if len(text) > MAX_BYTES:
             raise _too_large(name)
         text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
-        builder = _Builder(name)
-        try:
-            data = builder.document(iter(YAML(typ="safe", pure=True).parse(text)))
-        except YAMLError as error:
-            raise InputError(_syntax_problem(name, error)) from None
+        data, builder = build(text, name)
         if data is None:
             raise InputError(f"{name}: the file is empty")
-        return cls(name, text, data, builder.lines)
+        return cls(name, text, data, builder.lines, tuple(builder.notes))
 
     def line(self, location: Location) -> int:
         """The line of the value at `location`, or of the nearest one that encloses it."""
@@ -130,6 +143,8 @@ class Document:
                 cause = "should be a list"
             case "too_short" if not details["input"]:
                 cause = "is empty"
+        if isinstance(given := details["input"], str):
+            cause = slips.in_value(given) or cause
         return self.problem(location, f"{key}: {cause}" if key else cause)
 
 
@@ -163,92 +178,3 @@ def refusal(problems: Sequence[str]) -> InputError:
 
 def _too_large(name: str) -> InputError:
     return InputError(f"{name}: larger than the {MAX_BYTES:,} bytes that a YAML file may have")
-
-
-def _syntax_problem(name: str, error: YAMLError) -> str:
-    mark = getattr(error, "problem_mark", None)
-    if mark is None:
-        return f"{name}: not a YAML text ({str(error).splitlines()[0]})"
-    cause = str(getattr(error, "problem", ""))
-    if "'\\t'" in cause:
-        cause = "a tab; indent with spaces"
-    opened = getattr(error, "context_mark", None)
-    if opened is not None and opened.line != mark.line:
-        cause += f" ({getattr(error, 'context', '')} from line {opened.line + 1})"
-    return f"{name}, line {mark.line + 1}: not valid YAML: {cause}"
-
-
-class _Builder:
-    """Builds plain values from the parser's events, and stops as soon as a limit is passed.
-
-    Scalars stay text, apart from true, false and null: the schema knows which are numbers, so a
-    sample named `007` or `1e3` keeps its name.
-    """
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.lines: dict[tuple[str | int, ...], int] = {}
-        self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, its size and its height
-        self.count = 0
-        self.deepest = 0
-
-    def document(self, events: Iterator[Any]) -> Any:
-        found = None
-        for event in events:
-            if isinstance(event, yaml_events.NodeEvent):
-                value = self._value(event, events, ())
-                if found is not None and value is not None:
-                    raise self._error(event, "a second YAML document; keep one to a file")
-                found = value if found is None else found
-        return found
-
-    def _value(self, event: Any, events: Iterator[Any], at: tuple[str | int, ...]) -> Any:
-        self.lines.setdefault(at, event.start_mark.line + 1)
-        if isinstance(event, yaml_events.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self._error(event, f"the alias *{event.anchor} has no finished anchor")
-            value, size, height = self.anchors[event.anchor]
-            self._account(event, size, len(at) + height)
-            return value
-        counted, deepest_outside, self.deepest = self.count, self.deepest, 0
-        self._account(event, 1, len(at))
-        if isinstance(event, yaml_events.ScalarEvent):
-            value = _scalar(event)
-        elif isinstance(event, yaml_events.SequenceStartEvent):
-            value = []
-            while not isinstance(item := next(events), yaml_events.SequenceEndEvent):
-                value.append(self._value(item, events, (*at, len(value))))
-        else:
-            value = self._mapping(events, at)
-        if event.anchor:
-            self.anchors[event.anchor] = (value, self.count - counted, self.deepest - len(at))
-        self.deepest = max(self.deepest, deepest_outside)
-        return value
-
-    def _mapping(self, events: Iterator[Any], at: tuple[str | int, ...]) -> dict[str, Any]:
-        mapping: dict[str, Any] = {}
-        while not isinstance(key := next(events), yaml_events.MappingEndEvent):
-            if not isinstance(key, yaml_events.ScalarEvent):
-                raise self._error(key, "a key should be a plain word")
-            if key.value in mapping:
-                raise self._error(key, f"'{key.value}' is given twice")
-            self.lines[(*at, key.value)] = key.start_mark.line + 1
-            mapping[key.value] = self._value(next(events), events, (*at, key.value))
-        merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
-        return merged | mapping
-
-    def _account(self, event: Any, values: int, depth: int) -> None:
-        self.count += values
-        self.deepest = max(self.deepest, depth)
-        if depth > MAX_DEPTH:
-            raise self._error(event, f"nested more than {MAX_DEPTH} deep")
-        if self.count > MAX_VALUES:
-            raise self._error(event, f"more than {MAX_VALUES:,} values, counting aliases")
-
-    def _error(self, event: Any, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {cause}")
-
-
-def _scalar(event: Any) -> Any:
-    words = {"": None, "~": None, "null": None, "true": True, "false": False}
-    return event.value if event.style else words.get(event.value.lower(), event.value)
