@@ -70,7 +70,7 @@ def device_fields(given: Mapping[str, Any]) -> Fields:
 def curve_fields(given: Mapping[str, Any]) -> Fields:
     if given["current"] is None and given["capacitance"] is None:
         raise InputError("a curve needs a current or a capacitance beside its voltage")
-    columns = ["current", "capacitance", "conductance", "status"]
+    columns = ["current", "capacitance", "conductance", "time", "status"]
     fields: Fields = {}
     if np.ndim(frequency := given["frequency"]):
         columns.append("frequency")

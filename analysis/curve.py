@@ -67,6 +67,7 @@ class Curve:
     capacitance: Array | None = None  # parallel; F, or F/cm² if `per_area`
     conductance: Array | None = None
     frequency: float | Array | None = None  # an array for a frequency sweep at fixed bias
+    time: Array | None = None  # s; given only where the bias was held, not swept
     status: NDArray[np.integer[Any]] | None = None  # bits of `Status`
     temperature: float | None = None  # K
     temperature_stderr: float = 0.0  # K; differs from sweep to sweep, unlike a calibration's error
@@ -85,7 +86,9 @@ class Curve:
         vars(self).update(checks.curve_fields(vars(self)))
 
     @property
-    def kind(self) -> Literal["iv", "cv"]:
+    def kind(self) -> Literal["iv", "cv", "hold"]:
+        if self.time is not None:
+            return "hold"
         return "iv" if self.current is not None else "cv"
 
     def __len__(self) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from ..common.quantities import ZERO_CELSIUS
 from .curve import Curve
 from .results import CurveResult
+from .runs import is_from_a_run
 from .series.gather import gives_a_point
 from .series.points import same_temperatures
 
@@ -21,6 +22,8 @@ _SWEEP_WORDS = re.compile(
     r"step|cycle|i-?v|c-?v|forward|reverse|fwd|rev|back|up|down|heating|cooling)(?![a-z])\s*#?\d*",
     re.IGNORECASE,
 )
+_DEVICE_WORDS = re.compile(r"diode|device|pad|dot|die|contact|dut", re.IGNORECASE)
+_COUNTERS = re.compile(r"\d+|(?<![^\W_])[^\W\d_](?![^\W\d_])")  # numbers and lone letters
 
 
 class Specimen(NamedTuple):
@@ -29,6 +32,7 @@ class Specimen(NamedTuple):
     name: str
     indices: list[int]
     named: bool
+    on_chip: bool = False  # named by its label, as one of several on a sample
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
@@ -43,20 +47,24 @@ def specimens(results: Sequence[CurveResult], join_files: bool) -> list[Specimen
     curves = [result.curve for result in results]
     names = [curve.device.name or "" for curve in curves]
     for indices in grouped(range(len(curves)), lambda i: (curves[i].source, names[i])):
-        if not names[indices[0]] and _labels_name_devices([results[i] for i in indices]):
-            for index in indices:
-                names[index] = _label_stem(curves[index])
+        rivals = _rival_labels([results[index] for index in indices])
+        if names[indices[0]]:
+            rivals = _of_devices(rivals) if is_from_a_run(curves[indices[0]]) else set()
+        for index in indices if rivals else ():
+            stem = _label_stem(curves[index])
+            names[index] = stem if stem in rivals or not names[index] else names[index]
 
     def identity(index: int) -> Hashable:
-        curve = curves[index]
+        curve, device = curves[index], curves[index].device
         file = None if join_files else curve.source
-        return file, names[index], curve.device.area, curve.device.material, curve.device.group
+        return file, names[index], device.name, device.area, device.material, device.group
 
     groups = grouped(range(len(curves)), identity)
     titles = _unique_titles([(names[group[0]], curves[group[0]].source) for group in groups])
+    firsts = [(names[group[0]], curves[group[0]].device.name) for group in groups]
     return [
-        Specimen(title, group, bool(names[group[0]]))
-        for title, group in zip(titles, groups, strict=True)
+        Specimen(title, group, bool(name), on_chip=sample not in (None, name))
+        for title, group, (name, sample) in zip(titles, groups, firsts, strict=True)
     ]
 
 
@@ -65,7 +73,8 @@ def with_their_capacitance(found: list[Specimen], results: Sequence[CurveResult]
 
     def name_of(specimen: Specimen) -> Hashable:
         device = results[specimen.indices[0]].curve.device
-        return device.name, device.area, specimen.named and not device.name and specimen.name
+        labelled = specimen.on_chip or (specimen.named and not device.name)
+        return device.name, device.area, labelled and specimen.name
 
     def kinds(specimen: Specimen) -> list[str]:
         return sorted({results[index].curve.kind for index in specimen.indices})
@@ -74,15 +83,15 @@ def with_their_capacitance(found: list[Specimen], results: Sequence[CurveResult]
     for alike in grouped(found, name_of):
         if len(alike) == 2 and sorted(map(kinds, alike)) == [["cv"], ["iv"]]:
             cv, iv = sorted(alike, key=kinds)
-            name = results[iv.indices[0]].curve.device.name or iv.name
-            joined.append(Specimen(name, sorted(iv.indices + cv.indices), iv.named))
+            name = (not iv.on_chip and results[iv.indices[0]].curve.device.name) or iv.name
+            joined.append(iv._replace(name=name, indices=sorted(iv.indices + cv.indices)))
         else:
             joined += alike
     return sorted(joined, key=lambda specimen: specimen.indices[0])
 
 
-def _labels_name_devices(results: list[CurveResult]) -> bool:
-    """They do if curves of one kind, at one temperature and frequency, are labelled apart."""
+def _rival_labels(results: list[CurveResult]) -> set[str]:
+    """The labels that part curves of one kind, at one temperature and frequency."""
     curves = [
         result.curve
         for result in results
@@ -90,11 +99,19 @@ def _labels_name_devices(results: list[CurveResult]) -> bool:
         or (result.best and not result.curve.temperature)
         or "doping" in result.best
     ]
-    return any(
-        len({_label_stem(alike[index]) for index in repeats}) > 1
+    together = (
+        {_label_stem(alike[index]) for index in repeats}
         for alike in grouped(curves, lambda curve: (curve.kind, str(curve.frequency)))
         for repeats in same_temperatures([curve.temperature or 0.0 for curve in alike])
     )
+    return {stem for stems in together if len(stems) > 1 for stem in stems}
+
+
+def _of_devices(labels: set[str]) -> set[str]:
+    """On a named sample, `D1` and `D2` are two devices, but `before` and `after` are one."""
+    alike = grouped(filter(None, labels), lambda label: _COUNTERS.sub("#", label))
+    counted = {label for group in alike if len(group) > 1 for label in group}
+    return counted | set(filter(_DEVICE_WORDS.search, labels))
 
 
 def _label_stem(curve: Curve) -> str:

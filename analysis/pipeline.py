@@ -11,6 +11,7 @@ from .comparison import compare
 from .cross_check import cross_check
 from .curve import Curve, Notice, SeriesTable
 from .devices import Specimen, specimens, with_their_capacitance
+from .hold import analyze_hold
 from .materials import properties_of
 from .results import Analysis, CurveResult, SeriesResult, Window
 from .series.gather import gives_a_point
@@ -27,6 +28,8 @@ def method_names() -> list[str]:
 
 def analyze_curve(curve: Curve, windows: Mapping[str, Window] = {}) -> CurveResult:
     curve = _with_known_material(curve)
+    if curve.kind == "hold":
+        return analyze_hold(curve)
     return iv.analyze_iv(curve, windows) if curve.kind == "iv" else cv.analyze_cv(curve, windows)
 
 
@@ -71,7 +74,7 @@ def _with_known_material(measured: Measured) -> Measured:
 
 
 def _named(result: SeriesResult, device: Specimen) -> SeriesResult:
-    if result.device.name or not device.named:
+    if not device.named or (result.device.name and not device.on_chip):
         return result
     return replace(result, device=replace(result.device, name=device.name))
 

@@ -14,6 +14,7 @@ from ..common.quantities import format_duration, format_quantity
 from ..runfile.record import FINISHED_OUTCOMES, Header, Run, Sweep
 from .curve import Curve, Device, Notice
 
+_FORMAT = "diodelab run file"
 _SENSOR_TO_SAMPLE = 1e-4  # share of T; a settled sample is taken to follow its sensor no better
 
 
@@ -36,6 +37,10 @@ def read_run(path: str | os.PathLike[str]) -> list[Curve]:
     if not curves:
         raise InputError("this run holds no points" + " yet" * (run.outcome == "running"))
     return curves
+
+
+def is_from_a_run(curve: Curve) -> bool:
+    return curve.understood.get("format") == _FORMAT
 
 
 def curves_of(sweep: Sweep, header: Header, source: str) -> list[Curve]:
@@ -70,7 +75,7 @@ def _curve(
         source=source,
         label=sweep.label,
         simulated=header.simulated,
-        understood={"format": "diodelab run file", "temperature": origin},
+        understood={"format": _FORMAT, "temperature": origin},
         conditions=dict(_settings_in_words(sweep)),
         warnings=tuple(_sweep_warnings(sweep)),
     )

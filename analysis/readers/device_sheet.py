@@ -99,7 +99,7 @@ def _load(data: bytes, name: str, temperature_unit: str | None) -> list[tuple[st
     if workbooks.is_workbook(data):
         rows = Rows(next(iter(workbooks.read_sheets(data).values()), []), None)
     else:
-        rows = detection.text_rows(data, ReadOptions())[0]
+        rows = detection.text_rows(data, ReadOptions())
     lines = [(index + 1, rows.words(index)) for index in range(len(rows))]
     filled = iter([line for line in lines if any(line[1]) and not is_comment(line[1][0])])
     columns = _header(filled, temperature_unit or "")

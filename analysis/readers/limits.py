@@ -7,6 +7,7 @@ WORKBOOK_BYTES = 200_000_000  # once unpacked
 WORKBOOK_CELLS = 4_000_000  # in the used ranges of all sheets
 WORKBOOK_MEMORY = 512 * 2**20
 WORKBOOK_SECONDS = 120
+JSON_LENGTH = 50_000_000  # characters; parsed, they take ten times that in memory
 ROWS = 5_000_000
 COLUMNS = 2_000
 CELLS = 30_000_000  # in one table

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from dataclasses import dataclass
 
 from ...common.errors import InputError
@@ -32,6 +33,10 @@ class ReadOptions:
     current_unit: str | None = None
     capacitance_unit: str | None = None
     temperature_unit: str | None = None  # of temperatures written as bare numbers
+    voltage_scale: str | float | None = None  # multiplies the column, after its unit
+    current_scale: str | float | None = None
+    capacitance_scale: str | float | None = None
+    sense_resistor: str | float | None = None  # the current's column is the voltage across it
     frequency: str | float | None = None
     sheet: str | int | None = None
     encoding: str | None = None
@@ -43,6 +48,13 @@ class ReadOptions:
             text, unit = getattr(self, f"{quantity}_unit"), self.unit(quantity)
             if text is not None and (unit is None or unit.quantity is not quantity):
                 raise InputError(f"--{quantity}-unit takes a unit such as {examples}, not '{text}'")
+            if self.scale(quantity) == 0:
+                raise InputError(f"--{quantity}-scale cannot be zero")
+        if self.ohms and self.current_unit is not None:
+            raise InputError(
+                "with --sense-resistor the current's column is in volts, so leave out "
+                "--current-unit; for unstated millivolts, add --current-scale 1e-3"
+            )
         if self.decimal is not None and self.decimal not in _DECIMALS:
             raise InputError(f"--decimal takes '.' or ',', not '{self.decimal}'")
         if self.frequency is not None:
@@ -57,6 +69,21 @@ class ReadOptions:
     def unit(self, quantity: Quantity) -> Unit | None:
         text = getattr(self, f"{quantity}_unit", None)
         return None if text is None else parse_unit(str(text), quantity)
+
+    def scale(self, quantity: Quantity) -> float | None:
+        given = getattr(self, f"{quantity}_scale", None)
+        return None if given is None else checks.number(f"--{quantity}-scale", given)
+
+    @property
+    def ohms(self) -> float | None:
+        given = self.sense_resistor
+        if isinstance(given, str) and re.fullmatch(r"[\d.eE+-]+ ?[mkM]?", given):
+            given += "ohm"  # as resistors are marked: 470, 1k
+        return None if given is None else checks.positive("--sense-resistor", given, "resistance")
+
+    @property
+    def rescales(self) -> bool:
+        return bool(self.ohms) or any(map(self.scale, _UNIT_EXAMPLES))
 
     @property
     def hertz(self) -> float | None:

@@ -14,9 +14,18 @@ from .formats.workbooks import is_workbook
 
 StrPath = str | os.PathLike[str]
 
-_SIDE_FILES = (".journal", ".lock", ".tmp", ".bak", "~", "thumbs.db", "desktop.ini")
+_SIDE_FILES = (
+    ".journal",
+    ".lock",
+    ".tmp",
+    ".bak",
+    "~",
+    "thumbs.db",
+    "desktop.ini",
+    ".analysis.json",
+)
 _REPORTS = (".html", ".htm", ".pdf", ".svg", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".tex")
-_DOCUMENTS = (".md", ".doc", ".docx", ".pptx", ".opj", ".opju", ".py", ".ipynb", ".json", ".yaml")
+_DOCUMENTS = (".md", ".doc", ".docx", ".pptx", ".opj", ".opju", ".py", ".ipynb", ".yaml")
 _LARGE, _PIECE = 2**26, 2**20
 
 
@@ -42,7 +51,9 @@ def _files_in(path: str) -> list[str]:
     else:
         return [path]
     found = glob.glob(pattern, recursive=True)  # noqa: PTH207 (the pattern may be absolute)
-    return sorted(filter(_may_hold_data, found), key=_natural_order)
+    found = sorted(filter(_may_hold_data, found), key=_natural_order)
+    # Beside other data files, JSON holds settings or results.
+    return [file for file in found if not file.lower().endswith(".json")] or found
 
 
 def _may_hold_data(path: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...runfile.reader import is_run_file
-from ..curve import Curve, Device, Measurement, Notice
+from ..curve import Array, Curve, Device, Measurement, Notice
 from ..runs import read_run
 from . import limits
 from .device_sheet import Listing, listing_of
@@ -24,6 +24,8 @@ from .paths import StrPath, read_bytes, require_file
 from .tables.statements import Temperature
 from .tables.table import NoMeasurementError, Table
 from .tables.units import KELVIN
+
+_SAME = 1e-5
 
 
 def read(
@@ -46,6 +48,8 @@ def read(
 def _drafts(source: str, options: ReadOptions, asks: bool) -> list[Draft]:
     require_file(source)
     if is_run_file(source):
+        if options.rescales:
+            raise InputError("a run file has true units; leave out the scale and --sense-resistor")
         return [Draft(curve) for curve in read_run(source)]
     tables = detection.read_tables(read_bytes(source), options)
     found: dict[Table, list[Draft]] = {}
@@ -55,12 +59,31 @@ def _drafts(source: str, options: ReadOptions, asks: bool) -> list[Draft]:
         table.file_name = PurePath(source).stem
         try:
             identify(table, options)
-            found[table] = read_series(table) or draft_curves(table, options, asks)
+            drafts = read_series(table) or draft_curves(table, options, asks)
+            known = found.get(table.outer, []) if table.outer else []
+            found[table] = [draft for draft in drafts if not _repeats(draft, known)]
         except InputError as error:
             refused[table] = error
         count += len(found.get(table, ()))
         limits.enforce(count, limits.CURVES, "curves")
     return _sifted(found, refused)
+
+
+def _repeats(draft: Draft, known: list[Draft]) -> bool:
+    """Whether all its readings are among those known, to the digits that instruments write."""
+
+    def sizes(each: Draft) -> Array:
+        curve = each.measured
+        if not isinstance(curve, Curve):
+            return np.empty(0)
+        values = np.asarray(curve.capacitance if curve.current is None else curve.current)
+        return np.abs(values[np.isfinite(values)])
+
+    others = np.sort(np.concatenate([np.empty(0), *map(sizes, known)]))
+    if not len(others) or not len(own := sizes(draft)):
+        return False
+    nearest = others[np.searchsorted(others, own * (1 - _SAME)).clip(max=len(others) - 1)]
+    return bool(np.allclose(nearest, own, rtol=_SAME, atol=0))
 
 
 def _sifted(found: dict[Table, list[Draft]], refused: dict[Table, InputError]) -> list[Draft]:

@@ -12,7 +12,8 @@ import numpy as np
 from ...analysis import Analysis, Curve
 from .records import PARAMETER_HEADINGS, Cell, labels, measured_columns, parameter_rows
 
-_ORDER = ("temperature", "voltage", "current", "capacitance", "conductance", "frequency", "status")
+_ORDER = ("temperature", "voltage", "current", "capacitance", "conductance", "frequency")
+_ORDER += ("time", "status")
 # Where a spreadsheet would begin a formula; some take the semicolon for the separator.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@])')
 _ASCII_UNITS = str.maketrans("⁻²³", "-23")

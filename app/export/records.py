@@ -57,6 +57,7 @@ def measured_columns(curve: Curve) -> list[Column]:
         ("capacitance", f"F{per}", curve.capacitance),
         ("conductance", f"S{per}", curve.conductance),
         ("frequency", "Hz", curve.frequency),
+        ("time", "s", curve.time),
         ("status", "", curve.status),
     ]
     return [

@@ -49,6 +49,8 @@ def as_measured(curve: Curve) -> Plot:
         y, label = curve.current, f"Current density (A{per})" if per else "Current (A)"
     else:
         y, label = np.asarray(curve.capacitance), f"Capacitance (F{per})"
+    if curve.time is not None:
+        return Plot(curve.kind, "The curve", "Time (s)", label, (Trace(curve.time, y),))
     if isinstance(curve.frequency, np.ndarray):
         traces = (Trace(curve.frequency, y),)
         return Plot("cf", "The curve", "Frequency (Hz)", label, traces, x_log=True)

@@ -162,7 +162,8 @@ def _method(method: MethodResult, result: Subject, asked: Window | None) -> Json
     curve = result.curve if isinstance(result, CurveResult) else None
     unit = "K" if curve is None else "Hz" if isinstance(curve.frequency, np.ndarray) else "V"
     figures = list(method_figures(method, unit))
-    if isinstance(result, CurveResult) and not any(is_against(p, unit) for p in method.plots):
+    swept = isinstance(result, CurveResult) and result.curve.kind != "hold"
+    if swept and not any(is_against(p, unit) for p in method.plots):
         plot = _context(result.curve, result.polarity, method.window)
         figures.append(figure_json(plot) | {"scale": window_scale(plot, unit)})
     return {

@@ -19,7 +19,7 @@ _MOST_TEMPERATURES = 15
 _MOST_IN_FULL = 45  # figures of curves; past it, each group keeps only its first
 _MOST_GROUPS = 40
 _ROOM_DRIFT = 5.0  # K
-_KINDS = ("iv", "cv")
+_KINDS = ("iv", "cv", "hold")
 _RESIDUALS = "_residuals"
 
 

@@ -21,7 +21,7 @@ _MOST_ALONE = 2  # curves of a kind that are shown one by one
 
 
 def document(analysis: Analysis, title: str | None) -> str:
-    kinds = [[r for r in analysis.curves if r.curve.kind == kind] for kind in ("iv", "cv")]
+    kinds = [[r for r in analysis.curves if r.curve.kind == kind] for kind in ("iv", "cv", "hold")]
     origins = [r.curve.simulated for r in analysis.curves] + [s.simulated for s in analysis.series]
     page = _template().render(
         analysis=analysis,

@@ -101,7 +101,7 @@ _MECHANISMS = {
     "no_model_fits": "No model fits",
     "undetermined": "Not determined",
 }
-_KINDS = {"iv": "I-V", "cv": "C-V"}
+_KINDS = {"iv": "I-V", "cv": "C-V", "hold": "Hold"}
 
 
 def term(key: str, unit: str = "") -> Term:

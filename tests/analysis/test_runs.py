@@ -1,7 +1,9 @@
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
+from diodelab.analysis import analyze
 from diodelab.analysis.runs import read_run
 from diodelab.common.errors import InputError
 from diodelab.runfile.events import RunEnded, SweepEnded
@@ -60,3 +62,25 @@ def test_a_stated_temperature_stands_in_for_a_thermometer(curves_in):
 def test_a_run_without_points_says_so(curves_in):
     with pytest.raises(InputError, match="no points"):
         curves_in()
+
+
+@pytest.mark.parametrize(
+    ("labels", "devices"),
+    [
+        (["D1", "D2", "D3"], ["D1", "D2", "D3"]),
+        (["A", "B"], ["A", "B"]),
+        (["left pad", "right pad"], ["left pad", "right pad"]),
+        (["before", "after"], ["d7"]),
+        (["sweep 1", "sweep 2"], ["d7"]),
+    ],
+)
+def test_labels_that_count_devices_keep_them_apart(curves_in, labels, devices):
+    sweeps = []
+    for step, (kelvin, label) in enumerate(product((300.0, 310.0), labels)):
+        opening, *rest = iv_sweep(step + 1, 20, step, kelvin)
+        sweeps.append([replace(opening, label=label), *rest])
+    analysis = analyze(curves_in(*sweeps))
+    assert [series.device.name for series in analysis.series] == devices
+    assert [list(item.devices) for item in analysis.comparisons] == [devices] * 2 * (
+        len(devices) > 1
+    )

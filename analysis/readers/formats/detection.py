@@ -6,7 +6,7 @@ from ..tables.blocks import find_tables
 from ..tables.lines import Lines
 from ..tables.rows import Rows, TextRows
 from ..tables.table import FEWEST_POINTS, Table
-from . import easyexpert, iccap, keithley, labview, own_export, workbooks
+from . import easyexpert, gamry, iccap, json_files, keithley, labview, own_export, workbooks
 from .decoding import decode
 
 _FRONT_ENDS = (easyexpert, iccap, labview)
@@ -17,8 +17,7 @@ def read_tables(data: bytes, options: ReadOptions) -> list[Table]:
     if workbooks.is_workbook(data):
         tables = _workbook_tables(data, options)
     else:
-        rows, encoding = text_rows(data, options)
-        tables = _tables(rows, f"{rows.description}, {encoding}")
+        tables = _text_tables(data, options)
     if not tables:
         raise InputError(
             f"no numeric table found: a curve needs two columns and {FEWEST_POINTS} rows or more"
@@ -26,11 +25,30 @@ def read_tables(data: bytes, options: ReadOptions) -> list[Table]:
     return tables
 
 
-def text_rows(data: bytes, options: ReadOptions) -> tuple[TextRows, str]:
+def text_rows(data: bytes, options: ReadOptions) -> TextRows:
+    return TextRows(Lines(_text(data, options)[0]), options.decimal_mark)
+
+
+def _text(data: bytes, options: ReadOptions) -> tuple[str, str]:
     text, encoding = decode(data, options.encoding)
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return TextRows(Lines(text), options.decimal_mark), encoding
+    return text, encoding
+
+
+def _text_tables(data: bytes, options: ReadOptions) -> list[Table]:
+    text, encoding = _text(data, options)
+    damage = None
+    if json_files.recognises(text):
+        try:
+            return json_files.read_tables(text, options.decimal_mark)
+        except json_files.DamagedError as error:
+            damage = error  # unless it is a line of JSON above an ordinary table
+    rows = TextRows(Lines(text), options.decimal_mark)
+    tables = _tables(rows, f"{rows.description}, {encoding}")
+    if damage and not (tables and damage.is_followed_by_text):
+        raise damage
+    return tables
 
 
 def _tables(rows: Rows, container: str) -> list[Table]:
@@ -49,6 +67,9 @@ def _writer(table: Table) -> str:
         return "diodelab export"
     if any(note.lstrip("# ").startswith("Procedure:") for note in table.file_notes):
         return "PyMeasure results"
+    if gamry.is_curve(table):
+        gamry.mark(table)
+        return "Gamry"
     if keithley.is_kickstart(table):
         table.compliance = keithley.kickstart_limit(table)
         return "Keithley KickStart"

@@ -22,6 +22,7 @@ _SECTION = re.compile(r"(?:test|dut|device) ?parameter|meta ?data|analysis ?setu
 _SETTING = re.compile(r"name|value|dimension\d|remarks|flags|count|device id|[a-z]+(?:\.\w+)+")
 _LIMIT = re.compile(r"i\w*(?:limit|comp\w*)|imax|measurement\.primary\.compliance")
 _FREQUENCY = re.compile(r"(?:measurement\.\w+\.)?freq(?:uency)?")
+_OF_THE_DEVICE = ("temp", "temperature")
 _HEAD = 2_000
 
 
@@ -35,16 +36,26 @@ def read_tables(rows: Rows) -> list[Table]:
     starts = [index for index, key in enumerate(keys) if key in _TITLES] or [0]
     tables: list[Table] = []
     inherited: Parameters = {}
+    outer: Table | None = None
+    above: Parameters = {}
     for start, stop in pairwise([*starts, len(rows)]):
         settings = [i for i in range(start, stop) if _is_setting(keys[i])]
-        parameters = inherited | _parameters([rows.words(index) for index in settings])
+        own = _parameters([rows.words(index) for index in settings])
+        entry = "".join(own.get("testrecord.entrypoint", [])).lower()
+        nested = entry == "false" or (not entry and "primitivetest" in keys[start:stop])
+        parameters = (above if entry == "false" else inherited) | own
         if "dataname" in keys[start:stop]:
             found = _long_form(rows, keys, start, stop)
         else:
             found = find_tables(rows, max(settings, default=start) + 1, stop)
         for table in found:
             table.title = "".join(rows.words(start)[1:2]) if keys[start] in _TITLES else ""
+            table.outer = outer if nested else None
             _apply(table, parameters)
+        if not nested:
+            outer = found[0] if found and (entry or "applicationtest" in keys[start:stop]) else None
+            above = {key: value for key, value in own.items() if key in _OF_THE_DEVICE}
+            above = above if found else own
         # An application test states the device's parameters once, above the records that it ran.
         inherited = {} if found else parameters
         tables += found

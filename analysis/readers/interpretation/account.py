@@ -23,14 +23,16 @@ def opening(table: Table, rows: Indices) -> dict[str, str]:
 def columns(
     used: dict[str, Column], scaled: dict[str, Scaled], unused: list[Column]
 ) -> dict[str, str]:
-    def quantity(column: Column) -> str:
-        return f"{column.heading.quantity}{' density' if column.heading.per_area else ''}"
+    def quantity(role: str) -> str:
+        heading = used[role].heading
+        return "time" if role == "time" else f"{heading.quantity}{' density' * heading.per_area}"
 
-    units = (
-        f"{quantity(c)} in {scaled[role].unit}" for role, c in used.items() if scaled[role].unit
-    )
+    units = (f"{quantity(role)} in {each.unit}" for role, each in scaled.items() if each.unit)
     words = {
-        "columns": ", ".join(f"{quantity(column)} from {column.name}" for column in used.values()),
+        "columns": ", ".join(
+            f"{quantity(role)} from {c.name}" + f" minus {c.less}" * bool(c.less)
+            for role, c in used.items()
+        ),
         "units": ", ".join(units),
     }
     if unused:
@@ -75,7 +77,7 @@ class LostRows:
         for reason, lines in self.lines.items():
             own = lines[np.searchsorted(lines, low) : np.searchsorted(lines, high)]
             if len(own):
-                word = ("row" if self.table.sheet else "line") + "s" * (len(own) > 1)
+                word = self.table.line_word + "s" * (len(own) > 1)
                 words.append(
                     f"{len(own)} {reason} ({word} {some(list(map(str, own[: _SHOWN + 1])))})"
                 )

@@ -1,15 +1,15 @@
 """What each column holds: by the options, then by its heading, and only then by its numbers."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 
-from ....common.errors import InputError, suggestion
+from ....common.errors import InputError
 from ...curve import Array, Notice
 from ..options import ReadOptions
 from ..tables.headings import combine
-from ..tables.numbers import plain, split_suffix
-from ..tables.table import Column, NoMeasurementError, Table
+from ..tables.numbers import split_suffix
+from ..tables.table import Column, Table
 from ..tables.units import (
     CELSIUS,
     KELVIN,
@@ -20,15 +20,14 @@ from ..tables.units import (
     base_unit,
     parse_unit,
 )
-from . import guessing
+from . import guessing, plausibility, sensing
+from .choices import apply_choices
+from .pairing import is_terminal
+from .scaling import apply_unit_options
 
-_CHOOSABLE = (
-    Quantity.VOLTAGE,
-    *READINGS,
-    Quantity.CONDUCTANCE,
-    Quantity.TEMPERATURE,
-    Quantity.LABEL,
-)
+# These mark an error only beside the reading itself: `Vsd` alone is source to drain.
+_ERROR_WORDS = {"sd", "se", "var", "rsd", "ci", "δ"}
+_ERROR_SYMBOL = re.compile(r"[deus][_ (]?[VUIJC](?![a-z])")
 
 
 def identify(table: Table, options: ReadOptions) -> None:
@@ -37,14 +36,14 @@ def identify(table: Table, options: ReadOptions) -> None:
     _take_units_from_neighbours(table)
     for column in table.columns:
         _convert_suffixes(column, table)
-        if _is_a_count(column, table):
-            column.rename(quantity=Quantity.OTHER)
-    chosen = _apply_choices(table, options)
+        plausibility.choose_reading(column, table)
+    for column in [c for c in table.columns if _is_a_count(c, table) or _is_an_error(c, table)]:
+        column.rename(quantity=Quantity.OTHER)
+    chosen = apply_choices(table, options)
+    if options.ohms:
+        sensing.find_current(table)
     for column in table.columns:
-        quantity = column.heading.quantity
-        unit = options.unit(quantity) if quantity else None
-        if unit and (quantity is not Quantity.TEMPERATURE or column.heading.unit is None):
-            column.rename(unit=unit, per_area=unit.per_area, unknown_unit="")
+        apply_unit_options(column, options)
     table.named = chosen or bool(table.holding(*READINGS)) or guessing.has_conditions(table)
 
 
@@ -112,6 +111,9 @@ def _convert_suffixes(column: Column, table: Table) -> None:
         converted = np.array([numbers.get(text, np.nan) for text in column.texts])
         column.values = np.where(np.isnan(converted), column.values, converted)
         column.texts[~np.isnan(converted)] = None
+        if own and len(alike := {unit.factor for unit in units.values() if unit}) == 1:
+            # Among cells in mV, a bare number may have lost its unit.
+            column.add_rivals(np.isnan(converted), alike.pop() / own.factor)
         if own:
             column.rename(quantity=own.quantity, unit=own, per_area=own.per_area, certain=True)
 
@@ -141,54 +143,19 @@ def _is_a_count(column: Column, table: Table) -> bool:
     return timed and not column.heading.tag[:1].isdigit() and bool(table.holding(Quantity.VOLTAGE))
 
 
-def _apply_choices(table: Table, options: ReadOptions) -> bool:
-    chosen = {
-        quantity: _find(table, name, quantity)
-        for quantity in _CHOOSABLE
-        if (name := options.column(quantity)) is not None
-    }
-    picked = [column for columns in chosen.values() for column in columns]
-    if len(set(picked)) < len(picked):
-        raise InputError("the options name the same column twice")
-    passed_over = set(chosen) | (set(READINGS) if set(READINGS) & set(chosen) else set())
-    for column in table.columns:
-        if column.heading.quantity in passed_over and column not in picked:
-            column.rename(quantity=Quantity.OTHER)
-    for quantity, columns in chosen.items():
-        for column in columns:
-            _assign(column, quantity)
-    return bool(set(READINGS) & set(chosen))
-
-
-def _assign(column: Column, quantity: Quantity) -> None:
+def _is_an_error(column: Column, table: Table) -> bool:
+    """Whether `V SD` or `dI` stands beside the reading of which it is the error."""
     heading = column.heading
-    if heading.unit and heading.unit.quantity is not quantity:
-        heading = replace(heading, unit=None, per_area=False, unknown_unit=heading.unit.text)
-    column.heading = replace(heading, quantity=quantity, certain=True, chosen=True)
-
-
-def _find(table: Table, wanted: str, quantity: Quantity) -> list[Column]:
-    """The columns of that name, or else of each name or number in a list such as `2,3,4`."""
-    if found := _matching(table, wanted):
-        return found
-    each = [_matching(table, part) for part in wanted.split(",")]
-    if all(each):
-        return [column for columns in each for column in columns]
-    names = [column.heading.text for column in table.columns if column.heading.text]
-    advice = suggestion(wanted, names) if names else f"give a number from 1 to {len(table.columns)}"
-    raise NoMeasurementError(f"--{quantity}-column: there is no '{wanted}'; {advice}")
-
-
-def _matching(table: Table, wanted: str) -> list[Column]:
-    def folded(text: str) -> str:
-        return "".join(plain(text).lower().split())
-
-    name = folded(wanted)
-    tests = (
-        lambda column: column.heading.text == wanted.strip(),
-        lambda column: folded(column.heading.text) == name,
-        lambda column: str(column.number) == name,
-        lambda column: folded(column.heading.text).replace("[", "(").split("(")[0] == name,
+    words = heading.tag.split()
+    by_symbol = _ERROR_SYMBOL.match(heading.text)
+    if not (by_symbol or _ERROR_WORDS.intersection(words)):
+        return False
+    kinds = (Quantity.VOLTAGE, *READINGS) if by_symbol else (heading.quantity,)
+    rest = " ".join(word for word in words if word not in _ERROR_WORDS)
+    others = (c.heading for c in table.holding(*kinds) if not _ERROR_SYMBOL.match(c.heading.text))
+    tags = {other.tag for other in others if heading.quantity in (None, other.quantity)}
+    return any(
+        by_symbol or tag == rest or not (rest or is_terminal(tag))
+        for tag in tags
+        if not _ERROR_WORDS.intersection(tag.split())
     )
-    matches = ([column for column in table.columns if test(column)] for test in tests)
-    return next(filter(None, matches), []) if name else []

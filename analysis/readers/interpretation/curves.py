@@ -18,7 +18,7 @@ from . import account, guessing, sweeps
 from .admittance import to_parallel
 from .context import Context
 from .pairing import STEADY, Pair, find_pairs, in_volts, states_a_condition
-from .scaling import in_base_units
+from .scaling import all_in_base_units, in_base_units
 
 _MOST_LEAKAGE = 1e-4  # A
 
@@ -69,9 +69,14 @@ class _PairReader:
 
     def __init__(self, context: Context, pair: Pair, options: ReadOptions) -> None:
         self.context, self.table, self.pair, self.options = context, context.table, pair, options
-        roles = {"voltage": pair.voltage, "reading": pair.reading, "loss": pair.loss}
+        roles = {
+            "voltage": pair.voltage,
+            "reading": pair.reading,
+            "loss": pair.loss,
+            "time": pair.time,
+        }
         self.columns = {role: column for role, column in roles.items() if column}
-        self.scaled = {role: in_base_units(c, self.table) for role, c in self.columns.items()}
+        self.scaled = all_in_base_units(self.columns, self.table)
         self.reading = self.scaled["reading"].values
         self.voltage = (
             self.scaled["voltage"].values if pair.voltage else np.zeros_like(self.reading)
@@ -82,15 +87,20 @@ class _PairReader:
             self.hertz = self.hertz if self.table.is_own_export else sweeps.filled_down(self.hertz)
 
     def drafts(self) -> list[Draft]:
-        rows = np.flatnonzero(np.isfinite(self.voltage) & ~np.isnan(self.reading))
+        placed = np.isfinite(self.voltage)
+        if time := self.scaled.get("time"):
+            placed |= np.isfinite(time.values)
+        rows = np.flatnonzero(placed & ~np.isnan(self.reading))
         if len(rows) < FEWEST_POINTS:
             return []
         groups = sweeps.by_labels(rows, self.context.labels)
         if self.table.is_own_export:
             found = [sweeps.Sweep(group) for group in groups]
+        elif time:
+            found = sweeps.by_clock(groups, time.values)
         else:
             groups = sweeps.by_conditions(groups, self.voltage, self.pair.temperature, self.hertz)
-            found = sweeps.by_course(groups, self.voltage, self.table.gaps)
+            found = sweeps.by_course(groups, self.voltage, self.reading, self.table.gaps)
         losses = account.LostRows(self.table, self.pair, self.voltage, self.reading, found)
         kept = (s for s in found if np.isfinite(self.reading[s.rows]).sum() >= FEWEST_POINTS)
         return [self._draft(rows, title or self.table.title, losses) for rows, title in kept]
@@ -152,6 +162,11 @@ class _PairReader:
 
     def _add_voltage(self, parts: _Parts, rows: Indices) -> None:
         parts.values["voltage"] = self.voltage[rows]
+        if (time := self.scaled.get("time")) and np.isfinite(time.values[rows]).any():
+            parts.values["time"] = _finite(time.values[rows])
+        if self.pair.voltage is None and time:
+            parts.values["voltage"] = np.full(len(rows), np.nan)
+            return
         if self.pair.voltage is None:
             parts.understood["bias"] = "0 V (assumed: the table has no voltage)"
             return
@@ -182,7 +197,8 @@ class _PairReader:
     def _is_reverse_written_as_positive(self, voltage: Array, current: Array) -> bool:
         """As data sheets do. But `V_rev` may also be the way back of a forward sweep."""
         heading = self.pair.voltage.heading if self.pair.voltage else Heading()
-        if not REVERSE.intersection(heading.tag.split()) or voltage.min() < -STEADY:
+        named = REVERSE.intersection(heading.tag.split()) and not self.options.ohms
+        if not named or voltage.min() < -STEADY:
             return False
         leakage = _MOST_LEAKAGE * (100 if self.pair.reading.heading.per_area else 1)
         return bool(

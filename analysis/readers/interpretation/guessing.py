@@ -4,14 +4,15 @@ import numpy as np
 
 from ....common.errors import InputError
 from ...curve import Array, Notice
-from .. import limits
 from ..options import ReadOptions
 from ..tables.statements import frequency_in_name
 from ..tables.table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
 from ..tables.units import READINGS, Quantity
+from . import sensing
 from .account import some
-from .pairing import states_a_condition
-from .sweeps import by_value, label_codes, recurs
+from .pairing import states_a_condition, time_column
+from .scaling import apply_unit_options
+from .sweeps import COMPARED, label_codes, recurs
 
 WHICH = "give --voltage-column, and --current-column or --capacitance-column"
 _SMALLEST_SWEEP = 0.02  # V
@@ -29,20 +30,23 @@ def complete(table: Table, options: ReadOptions) -> None:
     if readings and (voltages or table.holding(Quantity.FREQUENCY)):
         return
     unnamed = _unnamed(table)
-    if not voltages and not readings and _has_empty_corner(unnamed):
-        voltages = [unnamed.pop(0)]
-        voltages[0].rename(quantity=Quantity.VOLTAGE, unit=options.unit(Quantity.VOLTAGE))
-    if voltages:
+    guessed: dict[Column, Quantity]
+    if grid := _grid(table, voltages, readings, unnamed, options):
+        guessed = grid
+    elif voltages:
         guessed = _readings_beside(voltages, unnamed, table, options)
     elif readings and len(unnamed) == 1:
         guessed = {unnamed[0]: Quantity.VOLTAGE}
+    elif readings and not unnamed and time_column(table):
+        return
     elif readings:
-        raise NoMeasurementError(f"no voltage among {_listed(table)}; give --voltage-column")
+        advice = "; give --voltage-column" * (len(table.columns) > len(readings))
+        raise NoMeasurementError(f"no voltage among {_listed(table)}{advice}")
     else:
         guessed = _pair(unnamed, table, options)
     for column, quantity in guessed.items():
-        unit = options.unit(quantity)
-        column.rename(quantity=quantity, unit=unit, per_area=bool(unit and unit.per_area))
+        column.rename(quantity=quantity, unit=None, per_area=False)
+        apply_unit_options(column, options)
         if not column.heading.tag or column.heading.text[:1].isalpha():
             column.rename(tag=column.heading.text if len(guessed) > 1 and voltages else "")
     taken = ", ".join(f"{c.name} as the {quantity}" for c, quantity in list(guessed.items())[:3])
@@ -53,24 +57,50 @@ def complete(table: Table, options: ReadOptions) -> None:
 
 def find_labels(table: Table, voltage: Column) -> None:
     """A column of any name labels curves if the same voltages recur under each of its values."""
-    rows = np.arange(len(table.lines))
     for column in table.holding(None) + [c for c in table.columns if _is_worded(c)]:
         if len({column.cell(row) for row in range(min(len(column.values), _GLANCE))}) > _GLANCE / 3:
             continue
         codes = label_codes(column)
-        if len(np.unique(codes)) <= limits.CURVES and recurs(
-            by_value(rows, codes, 0.5), voltage.values
-        ):
+        distinct = np.unique(codes)
+        first = [np.flatnonzero(codes == code) for code in distinct[:COMPARED]]
+        if len(distinct) * FEWEST_POINTS <= len(codes) and recurs(first, voltage.values):
             column.rename(quantity=Quantity.LABEL, tag="")
 
 
-def _has_empty_corner(unnamed: list[Column]) -> bool:
-    """A grid with temperatures along the top, and the voltage down the side."""
-    return (
-        len(unnamed) > 2
-        and not unnamed[0].heading.text
-        and all(map(states_a_condition, unnamed[1:]))
-    )
+def _grid(
+    table: Table,
+    voltages: list[Column],
+    readings: list[Column],
+    unnamed: list[Column],
+    options: ReadOptions,
+) -> dict[Column, Quantity]:
+    """Temperatures along the top, and what was forced down the side: a voltage or a current."""
+    body = list(filter(states_a_condition, unnamed))
+    sides = voltages + readings or [column for column in unnamed if column not in body]
+    if not sides and body and body[0] is table.columns[0] and body[0].heading.text == "0":
+        sides = [body.pop(0)]  # the corner, from a program that writes only numbers
+        sides[0].rename(text="", tag="")
+    if len(sides) != 1 or len(body) < 2:
+        return {}
+    (side,) = sides
+    forced_current = side.heading.quantity is Quantity.CURRENT
+    if not side.heading.certain and not forced_current:
+        forced_current = all(_is_forced_current(*_both(side, column)) for column in body)
+    if forced_current:
+        own = {} if side.heading.quantity is Quantity.CURRENT else {side: Quantity.CURRENT}
+        return own | dict.fromkeys(body, Quantity.VOLTAGE)
+    if voltages or readings:
+        return {}
+    return {side: Quantity.VOLTAGE} | _readings_beside([side], body, table, options)
+
+
+def _is_forced_current(side: Array, other: Array) -> bool:
+    """A voltage grows with the logarithm of the current, so it is far from zero where that is."""
+    rises = np.corrcoef(np.abs(side), np.abs(other))[0, 1] > 0
+    lowest = [np.abs(values).min() / np.abs(values).max() for values in (side, other)]
+    return bool(
+        rises and np.abs(other).max() > _SMALLEST_SWEEP and lowest[0] < 0.1 * lowest[1]
+    ) and (_is_swapped(side, other))
 
 
 def _is_worded(column: Column) -> bool:
@@ -96,11 +126,16 @@ def _readings_beside(
     voltages: list[Column], unnamed: list[Column], table: Table, options: ReadOptions
 ) -> dict[Column, Quantity]:
     candidates = list(filter(states_a_condition, unnamed)) or unnamed
-    if not candidates:
+    if not candidates and len(voltages) > 1:
+        which = "" if sensing.is_clear(voltages) else " and --current-column"
         raise NoMeasurementError(
-            f"no current or capacitance among {_listed(table)}; "
-            "give --current-column or --capacitance-column"
+            f"no current among {_listed(table)}; if one of these voltages stands for it, "
+            f"give --sense-resistor{which}"
         )
+    if not candidates:
+        others = len(table.holding(*Quantity, None)) > 1
+        advice = "; give --current-column or --capacitance-column" * others
+        raise NoMeasurementError(f"no current or capacitance among {_listed(table)}{advice}")
     kinds: set[Quantity | None] = set()
     for column in candidates:
         before = [voltage for voltage in voltages if voltage.number < column.number]
@@ -147,7 +182,9 @@ def _is_swapped(first: Array, second: Array) -> bool:
 
 def _kind(voltage: Column, reading: Column, options: ReadOptions) -> Quantity | None:
     """A current dies away towards zero bias; a capacitance does not, and keeps its sign."""
-    if told := [quantity for quantity in READINGS if options.unit(quantity)]:
+    if told := [
+        quantity for quantity in READINGS if options.unit(quantity) or options.scale(quantity)
+    ]:
         return told[0]
     bias, values = _both(voltage, reading)
     sizes, nearest = np.abs(values), np.abs(bias) <= np.quantile(np.abs(bias), 0.05)

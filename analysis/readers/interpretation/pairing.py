@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....common.errors import InputError
+from ....common.quantities import format_quantity
 from ...curve import Array
 from ..tables.statements import frequency_in_name, temperatures_in_name
 from ..tables.table import FEWEST_POINTS, OVERFLOW, Column, NoMeasurementError, Table
-from ..tables.units import READINGS, Quantity
+from ..tables.units import READINGS, SECONDS, Quantity
 
 _LOSSES = (Quantity.CONDUCTANCE, Quantity.DISSIPATION, Quantity.RESISTANCE, Quantity.QUALITY)
 _TERMINAL = re.compile(r"[a-z]{1,2}|anode|cathode|drain|gate|source|sub\w*|bulk|base|low?|hi(gh)?")
+_TIME = re.compile(r"t|(?:.*[ _])?(?:time|zeit|temps|tiempo|elapsed|seconds).*", re.IGNORECASE)
+_HELD = 5e-3  # of its level: a high voltage that is held reads back within this
 STEADY = 2e-3  # V: a terminal that is held reads back within this
 
 
@@ -27,6 +30,7 @@ class Pair:
     density: Column | None = None  # the same current again, divided by the area
     held: list[Column] = field(default_factory=list)  # the voltages of the other terminals
     status: Column | None = None
+    time: Column | None = None  # where the bias is held
 
     @property
     def columns(self) -> list[Column]:
@@ -38,15 +42,24 @@ def find_pairs(table: Table, needs_temperature: bool) -> list[Pair]:
     by_frequency = [c for c in table.holding(Quantity.FREQUENCY) if np.ptp(c.finite)]
     fixed = {column.heading.remark for column in by_frequency} - {""}  # groups that sweep that
     swept = [c for c in voltages if _is_swept(c) or c.heading.remark in fixed]
-    if not swept and not (by_frequency and table.holding(Quantity.CAPACITANCE)):
-        raise NoMeasurementError("no voltage is swept in this table; give --voltage-column")
-    held = [column for column in voltages if swept and column not in swept]
+    sweeps_frequency = by_frequency and table.holding(Quantity.CAPACITANCE)
+    time = None if sweeps_frequency else time_column(table)
+    time = time if time and all(map(_is_held, swept)) else None
+    if time:
+        swept = voltages
+    elif not swept and not sweeps_frequency:
+        raise NoMeasurementError(_why_no_sweep(table, voltages))
+    # A lone number is a statistic, unless its heading names a terminal.
+    idle = (column for column in voltages if swept and column not in swept)
+    held = [c for c in idle if len(c.finite) >= FEWEST_POINTS or is_terminal(c.heading.tag)]
     pairs: list[Pair] = []
-    for quantity in READINGS if swept else (Quantity.CAPACITANCE,):
+    for quantity in READINGS if swept or time else (Quantity.CAPACITANCE,):
         filled = [c for c in table.holding(quantity) if len(c.finite) >= FEWEST_POINTS]
         readings = _own_terminals(_preferred(filled), swept, held)
         found = _without_copies(_with_voltages(readings, swept or voltages, held))
         for pair in found:
+            if time or table.is_own_export:
+                pair.time = _companion(pair.reading, readings, _times(table)) or time
             _add_companions(pair, [other.reading for other in found], table, needs_temperature)
         pairs += found
     if not pairs:
@@ -57,6 +70,48 @@ def find_pairs(table: Table, needs_temperature: bool) -> list[Pair]:
 def _is_swept(column: Column) -> bool:
     volts = in_volts(column)
     return bool(np.ptp(volts[np.abs(column.values) < OVERFLOW]) > STEADY)
+
+
+def _is_held(column: Column) -> bool:
+    """But for a few points, such as the first, taken before the bias was on."""
+    volts = in_volts(column)[np.abs(column.values) < OVERFLOW]
+    low, high = np.quantile(volts[:: len(volts) // 1000 + 1], [0.1, 0.9])
+    return len(volts) > 20 and bool(high - low <= max(STEADY, _HELD * abs(high)))
+
+
+def time_column(table: Table) -> Column | None:
+    return next(iter(_times(table)), None)
+
+
+def _times(table: Table) -> list[Column]:
+    def is_time(column: Column) -> bool:
+        text, unit = column.heading.text, column.heading.unit
+        if not (_TIME.fullmatch(text) or (unit and unit.text in SECONDS)):
+            return False
+        return len(times := column.finite) >= FEWEST_POINTS and np.mean(np.diff(times) > 0) > 0.5
+
+    return list(filter(is_time, table.holding(Quantity.OTHER)))
+
+
+def _why_no_sweep(table: Table, voltages: list[Column]) -> str:
+    if not voltages:
+        return "neither a voltage nor the frequency is swept in this table"
+    column, volts = voltages[0], in_volts(voltages[0])[np.abs(voltages[0].values) < OVERFLOW]
+    if np.ptp(column.finite) > max(STEADY, _HELD * np.abs(column.finite).max()):
+        span = format_quantity(float(np.ptp(volts)), "V", 3)
+        return f"{column.name} spans only {span}, which is unlikely; give --voltage-unit"
+    level = format_quantity(float(np.median(volts)), "V", 3)
+    others = [c for c in table.holding(None, Quantity.OTHER) if np.ptp(c.finite)]
+    advice = (
+        f"; if {others[0].name} or another column is the bias, give --voltage-column"
+        if others
+        else ""
+    )
+    return f"no voltage is swept: {column.name} stays at {level}{advice}"
+
+
+def is_terminal(tag: str) -> bool:
+    return bool(_TERMINAL.fullmatch(tag.rstrip(" 0123456789")))
 
 
 def _preferred(columns: list[Column]) -> list[Column]:
@@ -77,7 +132,7 @@ def _own_terminals(readings: list[Column], swept: list[Column], held: list[Colum
 
     def is_other(column: Column) -> bool:
         tag = column.heading.tag
-        elsewhere = tag in idle or bool(_TERMINAL.fullmatch(tag.rstrip(" 0123456789")))
+        elsewhere = tag in idle or is_terminal(tag)
         return elsewhere and tag not in tags and not column.heading.chosen
 
     has_own = any(column.heading.tag in tags for column in readings)
@@ -87,7 +142,9 @@ def _own_terminals(readings: list[Column], swept: list[Column], held: list[Colum
 def _with_voltages(
     readings: list[Column], voltages: list[Column], held: list[Column]
 ) -> list[Pair]:
-    if len(readings) == 1 < len(voltages) and all(map(states_a_condition, voltages)):
+    if len(readings) == 1 < len(voltages) and all(
+        column.heading.chosen or states_a_condition(column) for column in voltages
+    ):
         # A current source: one column of currents, and a voltage for each temperature.
         return [Pair(readings[0], voltage) for voltage in voltages]
     return [Pair(each, _voltage_of(each, readings, voltages), held=held) for each in readings]

@@ -28,7 +28,7 @@ def read_series(table: Table) -> list[Draft]:
             raise ask_unit(thermometer.finite[0], thermometer.name)
         thermometer.rename(unit=unit)
         warnings.append(assumed_unit(thermometer.name, unit))
-    scaled = {role: in_base_units(column, table) for role, column in columns.items()}
+    scaled = {role: in_base_units(c, table, checked=False) for role, c in columns.items()}
     warnings += scaled["saturation_current"].warnings
     unused = [c for c in table.columns if c not in columns.values() and len(c.finite)]
     area, perimeter = size_in_notes([*table.file_notes, *table.notes]) or (None, None)

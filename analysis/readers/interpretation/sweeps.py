@@ -15,7 +15,7 @@ _FINE_STEP = 0.3  # between set points, where the voltages show them to be such
 _FREQUENCY_STEP = 1e-3  # in ln f
 _FEWEST_BIASES = 5  # at one frequency, for a C-V curve
 _SHORTEST_REPEAT = 5
-_MOST_REPEATS = 500  # more, with nothing to tell them apart, are one long measurement
+COMPARED = 10  # groups of rows, which are enough to see whether the voltages recur
 
 
 class Sweep(NamedTuple):
@@ -57,14 +57,46 @@ def by_conditions(
     return groups
 
 
-def by_course(groups: list[Indices], voltage: Array, gaps: list[Gap]) -> list[Sweep]:
+def by_course(
+    groups: list[Indices], voltage: Array, reading: Array, gaps: list[Gap]
+) -> list[Sweep]:
     """Divides where the table is interrupted, or the voltage starts again."""
-    blocks = [block for rows in groups for block in _at_gaps(rows, voltage, gaps)]
-    return [
-        Sweep(part, block.title)
-        for block in blocks
-        for part in np.split(block.rows, _restarts(voltage[block.rows]))
-    ]
+    found: list[Sweep] = []
+    for rows in groups:
+        own: list[Sweep] = []
+        for block in _at_gaps(rows, voltage, gaps):
+            for part in np.split(block.rows, _restarts(voltage[block.rows])):
+                untitled = own and block.title in ("", own[-1].title)
+                if untitled and _fills_in(own[-1].rows, part, voltage, reading):
+                    own[-1] = own[-1]._replace(rows=np.concatenate([own[-1].rows, part]))
+                else:
+                    own.append(Sweep(part, block.title))
+        found += own
+        limits.enforce(len(found), limits.CURVES, "curves")
+    return found
+
+
+def by_clock(groups: list[Indices], time: Array) -> list[Sweep]:
+    """Divides where the time starts again."""
+    parts = (np.split(rows, np.flatnonzero(np.diff(time[rows]) < 0) + 1) for rows in groups)
+    return list(map(Sweep, _in_order(part for each in parts for part in each)))
+
+
+def _fills_in(earlier: Indices, later: Indices, voltage: Array, reading: Array) -> bool:
+    """Whether these are a few points added to a curve: at new voltages, and on that curve."""
+    if len(later) >= len(earlier):
+        return False
+    order = earlier[np.argsort(voltage[earlier])]
+    volts, sizes = voltage[order], np.log(np.abs(reading[order]))
+    above = np.searchsorted(volts, voltage[later]).clip(1, len(volts) - 1)
+    share = (voltage[later] - volts[above - 1]) / (volts[above] - volts[above - 1])
+    rise = sizes[above] - sizes[above - 1]
+    miss = np.log(np.abs(reading[later])) - sizes[above - 1] - share * rise
+    inside = (share >= 0) & (share <= 1)
+    # A straight line between two neighbours holds to a quarter of their difference, plus noise.
+    on_it = np.abs(miss[inside]) <= np.abs(rise[inside]) / 4 + 0.02
+    new = np.minimum(np.abs(share), np.abs(share - 1)) > 0.1
+    return bool(inside.any() and np.mean(on_it) >= 0.75 and np.mean(new) > 0.5)
 
 
 def filled_down(values: Array) -> Array:
@@ -109,7 +141,7 @@ def recurs(groups: list[Indices], voltage: Array) -> bool:
     """Whether the groups are sweeps over the same voltages, as against parts of one sweep."""
     if len(groups) < 2 or min(map(len, groups)) < FEWEST_POINTS:
         return False
-    first = [np.nan_to_num(voltage[rows], posinf=0, neginf=0) for rows in groups[:10]]
+    first = [np.nan_to_num(voltage[rows], posinf=0, neginf=0) for rows in groups[:COMPARED]]
     grain = (np.ptp(np.concatenate(first)) or 1) / 500
     levels = [np.unique(np.round(volts / grain)) for volts in first]
     return sum(map(len, levels)) >= 0.8 * len(levels) * len(np.unique(np.concatenate(levels)))
@@ -181,6 +213,9 @@ def _restarts(voltage: Array) -> list[int]:
     steps = np.diff(voltage)
     if len(steps) < 2 * _SHORTEST_REPEAT - 1:
         return []
+    if not steps[: _SHORTEST_REPEAT - 1].all():  # several readings at each voltage
+        firsts = np.flatnonzero(np.r_[1, steps])
+        return firsts[_restarts(voltage[firsts])].tolist()
     stride = np.abs(steps[: _SHORTEST_REPEAT - 1]).max()
     heading = np.sign(voltage[_SHORTEST_REPEAT - 1] - voltage[0])
     jumps = np.flatnonzero(-heading * steps > 3 * stride) + 1
@@ -193,6 +228,5 @@ def _restarts(voltage: Array) -> list[int]:
         again = abs(opening[0] - voltage[0]) < 0.25 * abs(steps[jump - 1])
         if whole and again and np.all(heading * np.diff(opening) >= 0) and np.ptp(opening):
             starts.append(int(jump))
-        if len(starts) > _MOST_REPEATS:
-            return []
+        limits.enforce(len(starts), limits.CURVES, "curves")
     return starts[1:]

@@ -141,6 +141,10 @@ def _settled(
     return replace(
         curve,
         temperature=chosen.kelvin if chosen else None,
+        # Anywhere within a range, with equal chance.
+        temperature_stderr=chosen.drift / 12**0.5
+        if chosen and chosen.drift
+        else curve.temperature_stderr,
         understood=curve.understood | {"temperature": words},
         warnings=(*curve.warnings, *notices),
     )

@@ -1,22 +1,27 @@
 """Finds the tables among rows: where each starts, what heads it, and what text goes with it."""
 
 import math
-from collections.abc import Iterator
-from itertools import islice
 
 from .. import limits
 from .body import Body
 from .headings import Heading, parse_heading
-from .name_rows import NameRows, find_name_rows, is_repeated_comment, names_a_curve
+from .name_rows import (
+    NameRows,
+    continues,
+    find_name_rows,
+    heads_with_numbers,
+    is_repeated_comment,
+    names_a_curve,
+)
 from .numbers import Cell, to_number
-from .rows import Rows, count_numbers, is_comment, is_reading
+from .rows import Rows, count_numbers, is_reading
 from .statements import frequency_in_notes, temperatures_in_notes
 from .table import FEWEST_POINTS, Gap, Table
 from .units import Quantity
 
 EMPTY = "with an empty cell"
 UNREADABLE = "with text in place of a number"
-_LOOK_AHEAD = 12
+_GLANCE = 6  # rows that show how a table's numbers run
 
 
 def find_tables(rows: Rows, start: int = 0, stop: int | None = None) -> list[Table]:
@@ -76,7 +81,7 @@ def _starts_table(rows: Rows, index: int, cells: list[Cell], stop: int) -> bool:
     """Whether this row and the next few hold numbers in the same places."""
     if count_numbers(cells) < 2 or not any(map(_is_value, cells)):
         return False
-    following = list(islice(_filled_rows(rows, index + 1, stop), FEWEST_POINTS))
+    following = rows.filled(index + 1, stop, FEWEST_POINTS)
     if sum(count_numbers(row) > 1 for row in following) < FEWEST_POINTS - 1:
         return False
     model = next(row for row in following if count_numbers(row) > 1)
@@ -87,7 +92,7 @@ def _starts_table(rows: Rows, index: int, cells: list[Cell], stop: int) -> bool:
     )
     if index == 0 and numbering and not str(model[-1]).isdecimal():  # pandas names columns 0, 1, …
         return False
-    if is_repeated_comment(cells):
+    if is_repeated_comment(cells) or _is_row_of_set_points(cells, following):
         return False
     pairs = list(zip(cells, model, strict=False))
     if any(cell != "" and not is_reading(cell) and _is_value(other) for cell, other in pairs[:2]):
@@ -103,17 +108,17 @@ def _is_value(cell: Cell) -> bool:
     return is_reading(cell) if number is None else not math.isnan(number)
 
 
-def _filled_rows(rows: Rows, start: int, stop: int) -> Iterator[list[Cell]]:
-    for index in range(start, min(start + _LOOK_AHEAD, stop)):
-        cells = rows.cells(index)
-        if any(cell != "" for cell in cells) and not is_comment(cells[0]):
-            yield cells
+def _is_row_of_set_points(cells: list[Cell], following: list[list[Cell]]) -> bool:
+    """As `0, 280, 300, 320`, where a program could write only numbers."""
+    whole = all((to_number(cell) or 0) % 1 == 0 for cell in cells)
+    return whole and len(cells) > 3 and heads_with_numbers(cells, following)
 
 
 def _cross_gap(rows: Rows, bodies: list[Body], pending: list[int], index: int) -> None:
     """Decides whether the numbers at `index` go on with the last table or begin another."""
     cells = rows.cells(index)
-    header = find_name_rows(rows, pending, list(map(is_reading, cells)))
+    below = [cells, *rows.filled(index + 1, len(rows), _GLANCE - 1)]
+    header = find_name_rows(rows, pending, below) if pending else None
     asides = [row for row in pending if header is None or row not in header.rows]
     notes = _notes(rows, asides)
     last = bodies[-1] if bodies else None
@@ -126,7 +131,10 @@ def _cross_gap(rows: Rows, bodies: list[Body], pending: list[int], index: int) -
     inherited = last.headings if last and _same_shape(last, cells) else []
     body = Body(rows, index, header.headings if header else inherited)
     body.notes = notes
-    _set_aside(rows, body, [row for row in asides if header and row > header.rows[-1]])
+    if header:
+        _set_aside(rows, body, [row for row in asides if row > header.rows[-1]])
+    else:
+        _set_aside(rows, body, [row for row in asides[-1:] if continues(rows.cells(row), below)])
     bodies.append(body)
 
 
@@ -137,9 +145,8 @@ def _notes(rows: Rows, indices: list[int]) -> list[str]:
         values = rows.words(index)
         names = rows.words(index - 1) if notes and notes[-1] == rows.text(index - 1) else []
         if rows.separator != " " and _are_names_of(names, values):
-            notes[-1:] = [
-                f"{name}: {value}" for name, value in zip(names, values, strict=True) if name
-            ]
+            paired = zip(names, values, strict=True)
+            notes[-1:] = [rows.text(index), *(f"{name}: {value}" for name, value in paired if name)]
         else:
             notes.append(rows.text(index))
     return notes
@@ -148,12 +155,17 @@ def _notes(rows: Rows, indices: list[int]) -> list[str]:
 def _are_names_of(names: list[str], values: list[str]) -> bool:
     if len(names) != len(values) or sum(map(bool, names)) < 2 or any(map(is_reading, names)):
         return False
+    # Two rows of `key, value` have their keys one above the other.
+    if values[0].endswith((":", "=")) or _is_condition(values[0], certain=True):
+        return False
     conditions = [value for name, value in zip(names, values, strict=True) if _is_condition(name)]
     return bool(conditions) and all(value.lstrip("+-")[:1].isdigit() for value in conditions)
 
 
-def _is_condition(name: str) -> bool:
-    return parse_heading(name).quantity in (Quantity.TEMPERATURE, Quantity.AREA, Quantity.FREQUENCY)
+def _is_condition(name: str, certain: bool = False) -> bool:
+    heading = parse_heading(name)
+    named = heading.certain or not (certain or heading.tag)  # `T` is one, and the pad `f2` is not
+    return named and heading.quantity in (Quantity.TEMPERATURE, Quantity.AREA, Quantity.FREQUENCY)
 
 
 def _goes_on(last: Body, header: NameRows | None, notes: list[str], cells: list[Cell]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ...curve import Array
 from .. import limits
 from .headings import Heading
-from .numbers import Cell, to_number
+from .numbers import Cell, rival_factor, to_number
 from .rows import Rows, is_comment, is_reading
 from .table import Column, Gap, Indices, Table, Texts
 
@@ -30,6 +30,7 @@ class _Piece(NamedTuple):
     lines: Indices
     values: dict[int, Array]
     texts: dict[int, Texts]
+    rivals: dict[int, Array]
 
 
 class Body:
@@ -102,7 +103,7 @@ class Body:
                 continue
             self._grow(end - start)
             self._flush()
-            piece = _Piece(np.arange(start + 1, end + 1), {}, {})
+            piece = _Piece(np.arange(start + 1, end + 1), {}, {}, {})
             for index, is_number in enumerate(numeric[: self.width]):
                 if is_number:
                     piece.values[index] = block[f"f{index}"]
@@ -116,7 +117,7 @@ class Body:
     def _flush(self) -> None:
         if not self._waiting:
             return
-        piece = _Piece(np.array([index + 1 for index, _ in self._waiting]), {}, {})
+        piece = _Piece(np.array([index + 1 for index, _ in self._waiting]), {}, {}, {})
         for index in range(self.width):
             cells = [row[index] if index < len(row) else "" for _, row in self._waiting]
             self._parse_repeating(piece, index, cells)
@@ -127,7 +128,7 @@ class Body:
         """Adds a column to `piece`, looking at each distinct cell once."""
         numbers: dict[Cell, float] = {}
         words: dict[Cell, str] = {}
-        for cell in set(cells):
+        for cell in (distinct := set(cells)):
             bare = cell.strip() if isinstance(cell, str) else cell
             number = to_number(bare, self.rows.decimal)
             if number is not None:
@@ -138,16 +139,35 @@ class Body:
             piece.values[index] = np.array([numbers.get(cell, math.nan) for cell in cells])
         if words:
             piece.texts[index] = np.array(list(map(words.get, cells)), dtype=object)
+        if rivals := self._rivals(distinct):
+            piece.rivals[index] = np.array([rivals.get(cell, 1.0) for cell in cells])
+
+    def _rivals(self, cells: set[Cell]) -> dict[Cell, float]:
+        """The cells that can be read in a second way, each with the factor that gives it."""
+        if self.rows.decimal_given:
+            return {}
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        decimal = self.rows.decimal
+        suspects = (text for text in texts if "," in text or (decimal != "." and "." in text))
+        found: dict[Cell, float] = {text: rival_factor(text.strip(), decimal) for text in suspects}
+        if len(texts) < len(cells) and any(to_number(text) for text in texts):
+            # A spreadsheet set to another language keeps 0.987 as text, and makes 1234 of 1.234.
+            stored = (cell for cell in cells if not isinstance(cell, str))
+            found |= {cell: 1e-3 for cell in stored if abs(cell) >= 1000 and cell % 1 == 0}
+        return {cell: factor for cell, factor in found.items() if factor != 1}
 
     def _column(self, index: int, heading: Heading) -> Column:
-        values, texts, start = np.full(self.count, math.nan), None, 0
+        column, start = Column(index + 1, heading, np.full(self.count, math.nan)), 0
         for piece in self._pieces:
             rows = slice(start, start := start + len(piece.lines))
-            values[rows] = piece.values.get(index, math.nan)
+            column.values[rows] = piece.values.get(index, math.nan)
             if index in piece.texts:
-                texts = np.full(self.count, None, dtype=object) if texts is None else texts
-                texts[rows] = piece.texts[index]
-        return Column(index + 1, heading, values, texts)
+                if column.texts is None:
+                    column.texts = np.full(self.count, None, dtype=object)
+                column.texts[rows] = piece.texts[index]
+            if index in piece.rivals:
+                column.add_rivals(rows, piece.rivals[index])
+        return column
 
     def _ends_in_mid_row(self, lines: Indices) -> bool:
         """Whether the file's last line lacks cells or digits that the rows before it have."""

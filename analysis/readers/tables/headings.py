@@ -4,20 +4,25 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import dropwhile, pairwise
+from os.path import commonprefix
 
 from . import vocabulary as known
 from .numbers import plain
 from .statements import FREQUENCY, TEMPERATURE
-from .units import Quantity, Unit, parse_unit
+from .units import READINGS, Quantity, Unit, parse_unit
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>")
 _TOKENS = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{3})")
 _GLUED_UNIT = re.compile(
-    r"(?:(?<=[a-z]{3})|(?<=^[IJVUC]))(?=[munp][AVF](?![a-z]))|(?<=^T)(?=K$)|(?<=[Tt]emp)(?=[CK]$)"
+    r"(?:(?<=[Cc]urrent)|(?<=[Cc]urr)|(?<=[Vv]oltage)|(?<=[Vv]olt)|(?<=[Bb]ias)|(?<=ance)"
+    r"|(?<=[Cc]ap)|(?<=Strom)|(?<=Spannung)|(?<=meas)|(?<=^[IJVUC]))(?=[munp][AVF](?![a-z]))"
+    r"|(?<=^T)(?=K$)|(?<=[Tt]emp)(?=[CK]$)"
 )
 _FORMULA = re.compile(
     r"^1\d* ?/|\bd ?\(?(?:ln|log)? ?\(?[ivjc]\)* ?/ ?d|^d[ivjc]d[ivj]|^(?:ln|log|sqrt)\d*[ivjc]"
+    r"|[σ±∆]|^δ|^[ivjc](?:err|std|sig|unc)|^(?:err|std|sig)\w{0,2}[ivjc]\b"
     r"|^[ivjcg]\w? ?(?:\^|\*(?! ?1[0e])|/ ?(?:[ivjtwω]|omega)(?![a-z]))|^c ?-2|^[fh]\([ivj]\)"
 )
 _LIKE_A_UNIT = re.compile(
@@ -45,6 +50,8 @@ class Heading:
     second_choice: bool = False  # a set point or a magnitude, if the reading itself is there too
     circuit: str = ""  # "series" or "parallel"
     unknown_unit: str = ""
+    loose_unit: bool = False  # the unit is a word in the name, and may mean something else
+    unit_given: bool = False  # by an option, so it is not doubted
     chosen: bool = False  # named by an option
 
 
@@ -76,13 +83,35 @@ def combine(name: str, below: Sequence[str], above: str = "") -> Heading:
     return replace(heading, remark=" ".join(filter(None, remarks))[:_LONGEST])
 
 
+def without_shared_names(headings: list[Heading]) -> list[Heading]:
+    """In `C_7_V, C_7_I`, what a voltage and its reading share is the sample's name."""
+    found = list(headings)
+    for index, (one, other) in enumerate(pairwise(headings)):
+        shared = commonprefix([one.text, other.text])  # noqa: RUF071 (letter by letter is meant)
+        if not (name := re.sub(r"[^\s_:.-]*$", "", shared, count=1)):
+            continue
+        own = [parse_heading(heading.text.removeprefix(name)) for heading in (one, other)]
+        kinds = {heading.quantity for heading in own}
+        if Quantity.VOLTAGE not in kinds or kinds.isdisjoint(READINGS):
+            continue
+        misread = any(a.quantity is not b.quantity for a, b in zip((one, other), own, strict=True))
+        if misread and not known.NOT_MEASURED.issuperset(_tokens(name)):
+            for place, heading in enumerate(own, index):
+                whole = headings[place]
+                if whole.unit and not heading.unit and whole.unit.quantity is heading.quantity:
+                    heading = replace(heading, unit=whole.unit, loose_unit=whole.loose_unit)
+                tag = " ".join(_tokens(name))
+                found[place] = replace(heading, text=whole.text, remark=whole.remark, tag=tag)
+    return found
+
+
 def _by_name(name: str) -> Heading:
     hint, _, _ = _quantity_of(_tokens(_BRACKETS.sub(" ", name)) or _tokens(name))
     unit, rest = _take_unit(name, hint)
     tokens = _tokens(rest)
     quantity, certain, others = _quantity_of(tokens, unit and unit.quantity)
     unknown = _unknown_unit(rest, unit)
-    if unit is None and not unknown and (unit := _unit_among(others, quantity)):
+    if unit is None and not unknown and (unit := _unit_among(tokens, others, quantity)):
         others.remove(unit.text)
     incidental = known.NOT_MEASURED | (set() if certain else {"level"})
     if _FORMULA.search(rest.lower()) or incidental.intersection(others):
@@ -106,6 +135,7 @@ def _by_name(name: str) -> Heading:
         second_choice="|" in name or bool(lesser.intersection(others)),
         circuit=circuit,
         unknown_unit=unknown,
+        loose_unit=bool(unit and rest and not re.search(r"[(\[{</]", name)),
     )
 
 
@@ -142,14 +172,15 @@ def _take_unit(name: str, hint: Quantity | None) -> tuple[Unit | None, str]:
     for start in starts:
         for end in sorted((end for end in ends if end > start), reverse=True):
             unit = parse_unit(name[start:end], hint)
-            if unit and _is_suffix(unit, hint, name[start - 1]):
+            if unit and _is_suffix(unit, hint, name[:start], name[end:]):
                 return unit, f"{name[:start].rstrip('/')} {name[end:]}"
     return None, name
 
 
-def _unit_among(words: list[str], quantity: Quantity | None) -> Unit | None:
-    """A unit that stands anywhere in the name, as in `I.nA.`: missing it would be a misread."""
-    units = (parse_unit(word, quantity) for word in words if len(word) > 1)
+def _unit_among(tokens: list[str], others: list[str], quantity: Quantity | None) -> Unit | None:
+    """A unit anywhere after the quantity's name, as in `I.nA.`: missing it would be a misread."""
+    after = dropwhile(others.__contains__, tokens)
+    units = (parse_unit(word, quantity) for word in after if len(word) > 1 and word in others)
     return next((unit for unit in units if unit and unit.quantity is quantity), None)
 
 
@@ -158,13 +189,15 @@ def _is_argument(inner: str, hint: Quantity | None, name: str) -> bool:
     return inner == "V" and hint in _SPREAD and len(name.partition("(")[0]) == 1
 
 
-def _is_suffix(unit: Unit, hint: Quantity | None, separator: str) -> bool:
-    """Whether a word that could be a unit is one: it is in `I_A`, but not in `Diode A`."""
+def _is_suffix(unit: Unit, hint: Quantity | None, before: str, after: str) -> bool:
+    """Whether a word that could be a unit is one: in `I_A`, but not in `Diode A` or `A_3_I`."""
+    if hint and _quantity_of(_tokens(before))[0] is None and _quantity_of(_tokens(after))[0]:
+        return False
     if hint is unit.quantity or (hint is Quantity.TEMPERATURE and unit.quantity is Quantity.OTHER):
         return True
     if hint is Quantity.VOLTAGE and unit.quantity is Quantity.CURRENT:
         return len(unit.text) > 1  # bias_mA
-    return hint in (None, Quantity.LABEL) and (len(unit.text) > 1 or separator == "/")
+    return hint in (None, Quantity.LABEL) and (len(unit.text) > 1 or before.endswith("/"))
 
 
 def _quantity_of(

@@ -3,10 +3,9 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
-
-from ....common.errors import InputError
 
 Cell = str | float
 Decimal = Literal[".", ",", "either"]
@@ -24,6 +23,8 @@ _FORTRAN = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})")  # the E gives way to a thi
 _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[^\d{mark}]\d*)?") for mark in ".,' "
 }
+_LONE_MARK = re.compile(r"'?[+-]? ?[1-9]\d{0,2}([.,])\d{3}(?: ?[^\d.,eEdDx×*·][^\d]*2?)?")
+_STRAY = 0.2  # commas, for each point: so few are slips of the hand
 _PLAIN = re.compile(r"\d+\.?\d*|\.\d+")
 _MISSING = re.compile(
     r"[-*?.]+|[+-]?(?:nan|(?-i:NA|na)|n/a|null|none|missing|1\.#(?:ind|qnan)\d*)"
@@ -86,25 +87,37 @@ def split_suffix(text: str, decimal: Decimal = "either") -> tuple[float, str] | 
 
 
 def find_decimal(cells: Iterable[Cell]) -> Decimal:
-    """The decimal mark of a file, from those of its numbers that can be read only one way."""
-    certain, doubtful = set[str](), ""
+    """The decimal mark of a file: the one that is certain in more cells than have the other."""
+    certain, seen = Counter[str](), Counter[str]()
     for cell in cells:
-        if not isinstance(cell, str) or not (match := _NUMBER.fullmatch(plain(cell))):
+        if not isinstance(cell, str):
+            continue
+        text = plain(cell)
+        match = _NUMBER.fullmatch(text)
+        if not match and (suffixed := _WITH_SUFFIX.fullmatch(text)):
+            match = _NUMBER.fullmatch(suffixed[1])
+        if not match or not (marks := [mark for mark in match["digits"] if mark in ".,"]):
             continue
         digits = match["digits"]
-        marks = [mark for mark in digits if mark in ".,"]
-        if not marks or _with_point(digits, "either", grouping=True) is None:
-            continue
-        if len(set(marks)) == 2 or match["power"] or not _GROUPED[marks[0]].fullmatch(digits):
-            certain.add(marks[-1])
-        elif marks == [","]:
-            doubtful = cell
-    if doubtful and not certain:
-        raise InputError(
-            f"the comma in '{doubtful}' could mark decimals or thousands; "
-            "give --decimal , or --decimal ."
-        )
-    return "either" if len(certain) == 2 else "," if "," in certain else "."
+        if _with_point(digits, "either", grouping=True) is not None:
+            seen[marks[-1]] += 1
+            grouped = _GROUPED[marks[0]].fullmatch(digits)
+            certain[marks[-1]] += bool(len(set(marks)) == 2 or match["power"] or not grouped)
+    if certain[","] > seen["."]:
+        return ","
+    return "." if certain["."] > seen[","] or seen[","] <= _STRAY * seen["."] else "either"
+
+
+def rival_factor(cell: str, decimal: Decimal) -> float:
+    """What the number in `cell` is to be multiplied by, if its mark means the other thing.
+
+    `2,400` has two readings, a thousand times apart. It is 1 for a cell that has only one, and for
+    one whose mark is the file's own decimal mark.
+    """
+    match = _LONE_MARK.fullmatch(plain(cell))
+    if not match or match[1] == decimal:
+        return 1.0
+    return 1e3 if decimal == "either" else 1e-3
 
 
 def _with_point(digits: str, decimal: Decimal, grouping: bool) -> str | None:

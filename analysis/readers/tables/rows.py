@@ -4,6 +4,7 @@ import csv
 import re
 import warnings
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _NAME_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]|/ \S+|in \
 _ONE_QUOTED_CELL = re.compile(r'"[^"]*"[,;]*')
 _SAMPLE = 150  # rows
 _LONGEST_SAMPLED = 50_000
+_LOOK_AHEAD = 12  # rows
 
 
 class Rows:
@@ -34,6 +36,7 @@ class Rows:
         self._rows: Any = rows
         short = (index for index in _spread(len(rows)) if self.length(index) < _LONGEST_SAMPLED)
         sample = [row for index in short if count_numbers(row := self.cells(index)[:40]) > 1]
+        self.decimal_given = decimal is not None
         self.decimal: Decimal = decimal or find_decimal(cell for row in sample for cell in row)
 
     def __len__(self) -> int:
@@ -59,6 +62,12 @@ class Rows:
     def names(self, index: int, width: int) -> list[str]:
         """The row as headings for a table of `width` columns."""
         return self.words(index)
+
+    def filled(self, start: int, stop: int, count: int) -> list[list[Cell]]:
+        """The next few rows that are neither blank nor comments."""
+        near = map(self.cells, range(start, min(start + _LOOK_AHEAD, stop)))
+        kept = (row for row in near if any(cell != "" for cell in row) and not is_comment(row[0]))
+        return list(islice(kept, count))
 
     def bulk(self, start: int, stop: int, numeric: Sequence[bool]) -> NDArray[np.void] | None:
         """Many rows at once, if all have numbers in the `numeric` columns and there is a way."""
@@ -94,7 +103,10 @@ class TextRows(Rows):
 
     def names(self, index: int, width: int) -> list[str]:
         line = self._rows[index]
-        if comment := _COMMENT.match(line):
+        cells = _split(line, self.separator)
+        # A mark alone in a cell of its own heads a column, as `#` does the points' numbers.
+        heads_a_column = len(cells) == width and any(map(_COMMENT.fullmatch, cells[:2]))
+        if not heads_a_column and (comment := _COMMENT.match(line)):
             line = line[comment.end() :]
         own = _split(line, self.separator)
         if len(own) > 1 and (self.separator != " " or line.count('"') == 2 * len(own)):

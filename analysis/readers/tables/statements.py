@@ -27,16 +27,22 @@ _PROCESS = re.compile(
     re.IGNORECASE,
 )
 _RESISTOR = re.compile(r"(?i)(?<![a-z])(?:resist\w*|load|r[sl]? ?=)[ _:=]*$")
-_RANGE_START = re.compile(r"(?<![\w.-])\d{2,3} ?(?:-|to)? ?$")
+_RANGE_START = re.compile(
+    r"(?<![\w.,-])(?:T ?=? ?)?(?P<number>-?\d{2,3}(?:[.,p]\d+)?)(?P<unit> ?(?:K|°? ?C))?"
+    r" ?(?P<link>-|to|~|\.\.+|→)? ?$"
+)
+_NARROW = 0.1  # of the temperature: a range within it is the drift during one sweep
 _NOT_THE_VALUE = re.compile(
     r"(?:start|stop|end|initial|final|min|max|minimum|maximum|step|delta|line|mains|power|sampling"
     r"|voltage|nominal|ref|reference|from|to)[\W_]*$",
     re.IGNORECASE,
 )
 _AFTER_KEY = (
-    r"(?![^\W_])\.?[\s_]*(?:[(\[/](?P<before>[^()\[\]\d:=\t]{1,10}2?)[)\]]?|in (?P<named>\w+)"
+    r"(?![^\W_])\.?[\s_]*(?:[(\[/](?P<before>[^()\[\]\d:=\t]{1,10}2?)[)\]]?|in (?P<named>[\w^]+)"
     r"|(?<=_)(?P<joined>[^\W\d]{1,4}2?))?[\s:=,;\"']*(?:(?:is|of|at|was) )?"
-    rf"(?P<number>{_NUMBER})(?![\d:/-]|\.\d| (?:to|-) \d)[\s\"',;]*[(\[]?"
+    rf"(?P<number>{_NUMBER})"
+    r"(?![\d:/~-]|[.,]\d{1,2}-|\.[\d.]| ?(?:K|°?C)?[ _]?(?:to|-|~)[ _]?-?\d{2})"
+    r"[\s\"',;]*[(\[]?"
     r"(?P<after>(?:deg\w* |° )?[^\s\d,;:=()\[\]\"'][^\s,;:=()\[\]\"']*)?"
 )
 _KEYS = {
@@ -45,8 +51,9 @@ _KEYS = {
     "frequency": r"freq(?:uency|uenz)?|f(?= ?[=(\[])",
     "current": r"(?:current[ _])?compliance(?:[ _](?:current|limit|level))?|current[ _]limit"
     r"|i_?(?:limit|comp|compl|cc)",
-    "area": r"area",
-    "length": r"diameter",
+    "area": r"area|fl(?:ä|ae)che|surface|superficie|área|площадь|size|(?-i:[AS])(?= ?[=:(\[])",
+    "diameter": r"diameter|diam|durchmesser|diamètre|[ø⌀]",
+    "radius": r"radius",
 }
 _KEYED = {
     kind: re.compile(rf"(?<![^\W_])(?P<key>{key}){_AFTER_KEY}", re.IGNORECASE)
@@ -72,6 +79,7 @@ class Temperature(NamedTuple):
     origin: str
     declared: bool = True  # False for a bare number that may be no temperature at all
     doubt: str = ""  # why it may have been misread
+    drift: float = 0.0  # K: the width of the range of which this is the middle
 
     @property
     def kelvin(self) -> float:
@@ -93,7 +101,9 @@ def temperatures_in_notes(notes: Sequence[str], origin: str) -> list[Temperature
         loose = [] if keyed else temperatures_in_name(note, origin)
         if len(loose) == 1 and not re.search(r"(?i)step|rate|toleran|min|max|start|stop", note):
             ranked += [
-                (2, _in_prose(found, note)) for found in loose if found.unit and not found.doubt
+                (2, _in_prose(found, note))
+                for found in loose
+                if found.unit and (found.drift or not found.doubt)
             ]
     best = min((rank for rank, _ in ranked), default=0)
     return [found for rank, found in ranked if rank == best]
@@ -117,6 +127,8 @@ def temperatures_in_name(name: str, origin: str) -> list[Temperature]:
         ohms = _RESISTOR.search(before) or re.match(r"(?i)[ _]?(?:ohm|Ω|resist)", text[since:])
         if not ohms and not _is_process(before, text[since:], match["unit"]):
             named = _named(match, text[: match.start()], origin)
+            if named and named[0].drift and not before.strip(" _-to~.→"):
+                found, keyed = found[:-1], keyed[:-1]  # the range's start, which had a unit too
             found, keyed = found + named, keyed + named * bool(match["key"])
     if found or since:
         return keyed or found
@@ -149,11 +161,12 @@ def compliance_in_notes(notes: Sequence[str]) -> float | None:
 
 def size_in_notes(notes: Sequence[str]) -> tuple[float, float | None] | None:
     """The area in cm², and the perimeter in cm where a diameter gives it."""
-    for kind in ("area", "length"):
+    for kind in ("area", "diameter", "radius"):
+        factors = DIMENSIONS["area" if kind == "area" else "length"].factors
         for match, unit in _keyed(notes, kind):
-            factor = DIMENSIONS[kind].factors.get(unit.replace("^", "").rstrip("."))
+            factor = factors.get(re.sub(r"\^|\*\*", "", unit).rstrip("."))
             if factor and 0 < (size := _number(match["number"]) * factor) < 1e3:
-                return (size, None) if kind == "area" else circle(size)
+                return (size, None) if kind == "area" else circle(size * (1 + (kind == "radius")))
     return None
 
 
@@ -227,8 +240,11 @@ def _named(match: re.Match[str], before: str, origin: str) -> list[Temperature]:
     unit, number = parse_unit(match["unit"], Quantity.TEMPERATURE), _number(match["number"])
     joined = before[-1:].isalnum() and not match["key"]
     after_a_word = _NAME_PREFIX.search(before) or (match["unit"] == "K" and before[-1:].islower())
+    after_a_word = after_a_word or re.search(r"[\dKC]to$", before)
     if unit is None or (joined and not match["sign"] and not after_a_word):
         return []
+    if drifting := _middle_of_range(match, before, unit, origin):
+        return [drifting]
     doubt = ""
     if match["sign"] and unit is CELSIUS:
         if not joined:
@@ -242,12 +258,29 @@ def _named(match: re.Match[str], before: str, origin: str) -> list[Temperature]:
     return [Temperature(number, unit, origin, doubt=doubt)] if 1 < kelvin < 1300 else []
 
 
+def _middle_of_range(
+    match: re.Match[str], before: str, unit: Unit, origin: str
+) -> Temperature | None:
+    """For `163.5-152.5K`; but a wide range is that of a whole series."""
+    start = _RANGE_START.search(before.replace("_", " "))
+    if not start or not (start["link"] or match["sign"] == "-"):
+        return None
+    negative = match["sign"] and (start["link"] or match["sign"] != "-")
+    ends = _number(start["number"]), _number(match["number"]) * (-1 if negative else 1)
+    drift = abs(ends[0] - ends[1]) * unit.factor
+    doubt = f"it is only the middle of {ends[0]:g} to {ends[1]:g} {unit.text}"
+    middle = Temperature(sum(ends) / 2, unit, origin, doubt=doubt, drift=drift)
+    return middle if 0 < drift <= _NARROW * middle.kelvin else None
+
+
 def _doubt(match: re.Match[str], before: str, number: float, unit: Unit) -> str:
     if match["key"]:
         return ""
     start = _RANGE_START.search(before.replace("_", " "))
-    if start and (match["sign"] or start[0].rstrip().endswith(("-", "to"))):
-        return "it may be the end of a range"
+    if start and not start["unit"]:
+        close = abs(_number(start["number"]) - number) <= _NARROW * abs(number)
+        if match["sign"] or start["link"] or close:
+            return "it may be the end of a range"
     if unit is CELSIUS and number > 250:
         return "it may be that of an anneal"
     small = 0 < number < (10 if unit is CELSIUS else 15) and number != 4.2

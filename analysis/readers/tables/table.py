@@ -30,6 +30,10 @@ class Column:
     heading: Heading
     values: Array  # NaN where a cell holds no number
     texts: Texts | None = None  # the cells that hold something else, where there are any
+    rivals: Array | None = None  # times `values` gives each cell's other reading, if some have one
+    doubt: str = ""  # a question that must be answered before the values are used
+    less: str = ""  # the name of a column that was subtracted
+    warnings: tuple[Notice, ...] = ()  # for the curves that use them
 
     @property
     def name(self) -> str:
@@ -47,6 +51,11 @@ class Column:
 
     def rename(self, **changes: Any) -> None:
         self.heading = replace(self.heading, **changes)
+
+    def add_rivals(self, rows: slice | NDArray[np.bool_], factors: float | Array) -> None:
+        if self.rivals is None:
+            self.rivals = np.ones(len(self.values))
+        self.rivals[rows] = factors
 
     def cell(self, row: int) -> str:
         text = None if self.texts is None else self.texts[row]
@@ -75,12 +84,14 @@ class Table:
     format: str = ""
     file_name: str = ""
     sheet: str = ""
+    keys: str | None = None  # that lead to it in a JSON file
     title: str = ""
     base_units: bool = False  # the format fixes them, so a heading need not
     compliance: float | None = None
     frequency: float | None = None
     temperatures: list[Temperature] = field(default_factory=list)  # in a field of the format
     unclear_temperature: str = ""  # what stands there in place of one
+    outer: "Table | None" = None  # the record that ran this one, and may repeat its readings
     is_own_export: bool = False
     named: bool = False  # the file or the user said which columns are the measurement
     left_out: dict[str, list[int]] = field(default_factory=dict)  # lines, by reason
@@ -90,9 +101,13 @@ class Table:
     def place(self) -> str:
         return self.span(self.lines[0], self.lines[-1])
 
+    @property
+    def line_word(self) -> str:
+        return "row" if self.sheet else "line" if self.keys is None else "point"
+
     def span(self, first: int, last: int) -> str:
-        rows = f"{'rows' if self.sheet else 'lines'} {first} to {last}"
-        return f"sheet '{self.sheet}', {rows}" if self.sheet else rows
+        within = f"sheet '{self.sheet}', " if self.sheet else f"'{self.keys}', " * bool(self.keys)
+        return f"{within}{self.line_word}s {first} to {last}"
 
     def holding(self, *quantities: Quantity | None) -> list[Column]:
         """The columns of these quantities that are not empty."""

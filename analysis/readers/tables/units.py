@@ -40,6 +40,10 @@ class Unit(NamedTuple):
 
 READINGS = (Quantity.CURRENT, Quantity.CAPACITANCE)
 
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "min": 60.0, "h": 3600.0}
+SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
+SECONDS |= {"msec": 1e-3, "minute": 60.0, "minutes": 60.0, "hour": 3600.0, "hours": 3600.0}
+
 KELVIN = Unit(Quantity.TEMPERATURE, "K")
 CELSIUS = Unit(Quantity.TEMPERATURE, "°C", offset=ZERO_CELSIUS)
 _FAHRENHEIT = Unit(Quantity.TEMPERATURE, "°F", 5 / 9, ZERO_CELSIUS - 160 / 9)
@@ -81,7 +85,9 @@ _TEMPERATURES = (
     (re.compile(_DEGREES + "(?:c|celsius|с)"), CELSIUS),
     (re.compile("(?:°|deg(?:rees?)?)f|fahrenheit"), _FAHRENHEIT),
 )
-_OTHER = re.compile(r"[mun]?(?:s|secs?|seconds?|w|watts?)|min|h|ev|%|deg|rad|°|db|[ncum]m")
+_OTHER = re.compile(
+    r"[mun]?(?:s|secs?|seconds?|w|watts?)|min|h|hours?|minutes?|ev|%|deg|rad|°|db|[ncum]m"
+)
 _PER_AREA = re.compile(
     r"(.+?)(?:(?:/|_?per_?|_)([cmu]?m|см)2|[.·*_]?([cmu]?m)-2|[.·*]?(cm)2|/sq\.?(cm))"
 )
@@ -99,6 +105,7 @@ def base_unit(quantity: Quantity, per_area: bool = False) -> Unit:
 def parse_unit(text: str, hint: Quantity | None = None) -> Unit | None:
     """The unit that `text` spells. `hint` tells seconds from siemens, and the like."""
     bare = _DECORATION.sub("", plain(text).replace("\\mu", "u").replace("\\g(m)", "u"))
+    bare = re.sub(r"(?<=V)vs\.?\w.*", "", bare)  # as electrochemists write: V vs. Ref.
     if len(bare) > 30:
         return None
     scale = 1.0
@@ -120,7 +127,7 @@ def _simple(text: str, hint: Quantity | None) -> Unit | None:
     if folded in DIMENSIONS["area"].factors:
         return Unit(Quantity.AREA, text, DIMENSIONS["area"].factors[folded])
     if hint is not Quantity.CONDUCTANCE and _OTHER.fullmatch(folded):
-        return Unit(Quantity.OTHER, text)
+        return Unit(Quantity.OTHER, text, SECONDS.get(folded, 1.0))
     for quantity, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(folded):
             mega = match[1] in ("m", "м") and _means_mega(text, quantity)

@@ -74,7 +74,8 @@ NOT_MEASURED = _words(
     "log ln lg sqrt fit fitted model sim simulated theory calc calculated err error errors std "
     "stdev stddev sigma uncertainty unc delta deviation noise limit compliance range start stop "
     "step min max time timestamp date index item point points power ratio slope derivative diff "
-    "status flag ac rms osc amplitude phase anneal annealing annealed growth residual"
+    "status flag ac rms osc amplitude phase anneal annealing annealed growth residual "
+    "errorbar variance sem stderr uncert tolerance fehler unsicherheit erreur incertitude errore"
 )
 PLACEHOLDER = re.compile(
     r"(?:[a-exy]|col(?:umn)?|untitled|unnamed|channel|ch|var|field|data|value|[xy]_?value)?[\s_:]*\d*"

@@ -119,8 +119,8 @@ def test_a_wrong_sheet_of_devices(load, tmp_path, text, message):
         ("V,I\n0.1,1e-6\n", "no numeric table"),
         ("Wavelength (nm),Counts\n" + rows(V * 100 + 500, AMPS), "no voltage"),
         ("year,price\n" + rows(range(2000, 2015), V + 3), "--voltage-column"),
-        ("Time (s),Current (A)\n" + rows(V + 1, AMPS), "no voltage"),
-        ("Time (s),V,I\n" + rows(V + 1, 0.3, AMPS), "no voltage is swept"),
+        ("Power (W),Current (A)\n" + rows(V + 1, AMPS), "no voltage"),
+        ("V,I\n" + rows(0.3, AMPS), "no voltage is swept: 'V' stays at 0.3 V$"),
     ],
     ids=range(12),
 )
