@@ -7,11 +7,13 @@ import math
 from collections.abc import Sequence
 
 from ...common.status import Status
+from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect, Serial
 from ..roles import BATCH_SECONDS, IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, Settings, measured, spell
-from .source_meter import SourceMeter, functions
+from .scpi_source_meter import ScpiSourceMeter
+from .source_meter import functions
 
 FIELD = r"[+-]\d\.\d{6}E[+-]\d\d"
 LIST_LENGTH = 100
@@ -35,7 +37,7 @@ def decode(fields: Sequence[str]) -> IVReading:
     return IVReading(voltage, current, int(status))
 
 
-class Keithley2400(SourceMeter):
+class Keithley2400(ScpiSourceMeter[BusEntry]):
     title = "Keithley 2400"
     identity_pattern = r"KEITHLEY.*MODEL 2400\b"
     dialect = Dialect(

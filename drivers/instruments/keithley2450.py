@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from ...common.status import Status
+from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect
 from ..roles import BATCH_SECONDS, IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, NUMBER, Settings, measured, spell
-from .source_meter import SourceMeter, functions
+from .scpi_source_meter import ScpiSourceMeter
+from .source_meter import functions
 
 ELEMENTS = '"defbuffer1",SOUR,READ'
 SHORTEST_LIST = 4  # fewer levels are quicker one at a time
@@ -17,7 +19,7 @@ LEVEL_SECONDS = 0.0115  # that a list saves on each point
 LIMITED = 1 << 2 | 1 << 5  # in the source status: by the overvoltage limit, or the compliance
 
 
-class Keithley2450(SourceMeter):
+class Keithley2450(ScpiSourceMeter[BusEntry]):
     title = "Keithley 2450"
     identity_pattern = r"KEITHLEY.*MODEL 2450\b"
     dialect = Dialect(("GPIB", "USB", "LAN"))

@@ -11,7 +11,7 @@ from ..base import BenchError, Part, Surroundings
 from ..entries import Entry
 from ..link.dialect import Dialect, Serial
 from ..roles import TemperatureReading
-from .lakeshore import ControllerEntry, LakeShore
+from .lakeshore import LakeShore, LakeShoreEntry
 
 RANGES = {"off": 0, "low": 2, "high": 3}
 TERMS = {"GAIN": 999, "RSET": 999, "RATE": 200}
@@ -19,16 +19,16 @@ ZONES = 4  # the tuning in which a stored table sets the heater range too
 CHORE_SECONDS = 10.0  # between the queries, taken in turn, that follow a reading
 
 
-class LakeShore321(LakeShore[ControllerEntry]):
+class LakeShore321(LakeShore[LakeShoreEntry]):
     title = "Lake Shore 321"
     identity_pattern = r"LSCI,MODEL321\b"
-    entry_type = ControllerEntry
+    entry_type = LakeShoreEntry
     dialect = Dialect(("RS-232",), "\r\n", Serial((1200, 300), 7, "odd"), gap=0.5)
     rates = (0.1, 99.9)
     setpoint_decimals = 1
     reading_interval = 1.0
 
-    def __init__(self, name: str, entry: ControllerEntry, surroundings: Surroundings) -> None:
+    def __init__(self, name: str, entry: LakeShoreEntry, surroundings: Surroundings) -> None:
         super().__init__(name, entry, surroundings)
         self._chores = itertools.cycle(
             (self._heater, self._check_range, self._heater, self._check_target)

@@ -3,7 +3,6 @@
 Its `RANGE` takes no loop number: it may read the newer models' `RANGE 1,0` as "on".
 """
 
-import math
 from collections.abc import Mapping
 from typing import ClassVar, Literal, TypeVar
 
@@ -12,7 +11,8 @@ from ..entries import Entry
 from ..errors import SensorError, WrongInstrumentError
 from ..link.dialect import Dialect, Serial
 from ..roles import TemperatureReading
-from .lakeshore import DECIMAL, ControllerEntry, LakeShore
+from .controller import DECIMAL
+from .lakeshore import LakeShore, LakeShoreEntry
 
 RANGES = ("off", "low", "medium", "high")
 SENSOR_FAULTS = {
@@ -24,10 +24,9 @@ SENSOR_FAULTS = {
 }
 HEATER_FAULTS = {1: "open", 2: "shorted"}
 EVENTS = {4: "a query error", 16: "an execution error", 32: "a command error"}
-HEALTH_SECONDS = 10.0  # between checks of the heater and the set point
 
 
-class Entry33x(ControllerEntry):
+class Entry33x(LakeShoreEntry):
     sample_input: Literal["A", "B", "C", "D"] | None = None
 
 
@@ -46,7 +45,6 @@ class LakeShore331(LakeShore[Entry33xType]):
 
     _input = ""  # that the loop controls on, as the controller is set up
     _shows_power = False  # and not the current, as the heater's output
-    _health_due = -math.inf
 
     @property
     def loop(self) -> int:
@@ -62,14 +60,11 @@ class LakeShore331(LakeShore[Entry33xType]):
     def read(self) -> TemperatureReading:  # pyright: ignore[reportIncompatibleMethodOverride]
         control, other = self._control_kelvin(), self.entry.sample_input
         sample = self._input_kelvin(other) if other else None
-        heater = None
-        if self._target is not None and (now := self.clock.now()) >= self._health_due:
-            self._check_heater()
-            self._check_setpoint(self._target, self._ramp_from)
-            share = self.number(self._of_heater("HTR?")) / 100
-            heater = share if self._shows_power else share**2
-            self._health_due = now + HEALTH_SECONDS
-        return TemperatureReading(control, sample, heater)
+        return TemperatureReading(control, sample, self._checked_share())
+
+    def _heater_share(self) -> float:
+        share = self.number(self._of_heater("HTR?")) / 100
+        return share if self._shows_power else share**2
 
     def is_off(self) -> bool:
         return self._range() == 0

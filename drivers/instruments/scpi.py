@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import ClassVar
 
 from ..base import BusEntryType, Driver
 
@@ -28,7 +29,7 @@ def spell(value: Value) -> str:
 
 def agrees(reply: str, value: Value) -> bool:
     if isinstance(value, bool):
-        return reply.lstrip("+") in (("1", "ON") if value else ("0", "OFF"))
+        return reply == spell(value) or agrees(reply, float(value))
     if isinstance(value, str):
         found, wanted = (re.sub(r'["+\s]|:DC', "", text.upper()) for text in (reply, value))
         return found == wanted or (wanted.isalpha() and found.startswith(wanted))  # a long form
@@ -49,19 +50,26 @@ def smallest_range(ranges: tuple[float, ...], value: float, reach: float = 1.05)
 
 
 class ScpiDriver(Driver[BusEntryType]):
+    separator: ClassVar[str] = ";"  # between the replies to one message
+
+    def commands(self, settings: Settings) -> str:
+        return ";".join(f"{header} {spell(value)}" for header, value in settings.items())
+
+    def queries(self, headers: Iterable[str], after: str = "") -> str:
+        return ";".join(filter(None, [after, *(f"{header}?" for header in headers)]))
+
     def apply(self, settings: Settings) -> dict[str, str]:
         """Sends the settings in their order, and returns them as read back."""
         items = list(settings.items())
         groups = [dict(items[at : at + PER_MESSAGE]) for at in range(0, len(items), PER_MESSAGE)]
         for group in groups:
-            self.write(";".join(f"{header} {spell(value)}" for header, value in group.items()))
+            self.write(self.commands(group))
             self.raise_errors()  # which also paces a serial port, as that has no handshake
         return {header: text for group in groups for header, text in self.expect(group).items()}
 
     def expect(self, settings: Settings, after: str = "") -> dict[str, str]:
         """Checks that the settings hold, in one message that begins with the commands `after`."""
-        message = ";".join(filter(None, [after, *(f"{header}?" for header in settings)]))
-        return self.check(settings, self.ask_all(message, len(settings)))
+        return self.check(settings, self.ask_all(self.queries(settings, after), len(settings)))
 
     def check(self, settings: Settings, replies: list[str]) -> dict[str, str]:
         for (header, value), reply in zip(settings.items(), replies, strict=True):
@@ -71,7 +79,7 @@ class ScpiDriver(Driver[BusEntryType]):
 
     def ask_all(self, message: str, count: int, seconds: float = 0.0) -> list[str]:
         reply = self.ask(message, seconds)
-        replies = [part.strip() for part in reply.split(";")]
+        replies = [part.strip() for part in reply.split(self.separator)]
         if len(replies) != count:
             raise self.nonsense(reply)
         return replies
@@ -87,16 +95,20 @@ class ScpiDriver(Driver[BusEntryType]):
         return [data, *others]
 
     def ask_state(self, query: str) -> bool:
-        return self.ask_for(r"\+?([01])", query)[1] == "1"
+        return self.ask_for(r"\+?([01])(?:\.0+e\+00)?", query)[1] == "1"
 
     def pending_errors(self) -> list[str]:
         errors: list[str] = []
         while len(errors) < QUEUE_LENGTH:
-            entry = self.ask_for(r'([+-]?\d+), ?"(.*)"', ":SYST:ERR?")
-            if int(entry[1]) == 0:
+            entry = self._next_error()
+            if not (code := int(float(entry[1]))):
                 break
-            errors.append(f"{int(entry[1])}, {entry[2]}")
+            errors.append(f"{code}, {entry[2]}")
         return errors
+
+    def _next_error(self) -> re.Match[str]:
+        """Its code and its text."""
+        return self.ask_for(r'([+-]?\d+), ?"(.*)"', ":SYST:ERR?")
 
     def raise_errors(self) -> None:
         if errors := self.pending_errors():

@@ -1,17 +1,27 @@
-"""What Keithley's SourceMeters share: their envelope, and the meaning of a reading."""
+"""What source-measure units share in any language: their envelope, and what a reading means."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from ..entries import BusEntry
-from ..errors import WrongInstrumentError
-from ..roles import IVReading, IVSettings, Snapshot, amperes, directions, voltage_bound, volts
+from ..base import BusEntryType
+from ..errors import InstrumentError, LinkError, WrongInstrumentError
+from ..roles import (
+    BATCH_SECONDS,
+    IVReading,
+    IVSettings,
+    Snapshot,
+    amperes,
+    directions,
+    voltage_bound,
+    volts,
+)
 from .interlock import Interlocked
-from .scpi import Range, ScpiDriver, Settings, smallest_range, spell
+from .scpi import Range, smallest_range
 
 MOST_AVERAGES = 100
+MOST_IN_A_BATCH = 100
 LONGEST_DELAY = 999.0
 RANGING_SECONDS = 0.12  # that a typical sweep spends on changing range
 PROBE_VOLTS = 0.05  # with which the sense leads are tried
@@ -55,16 +65,17 @@ def timing_objections(settings: IVSettings, who: str) -> list[str]:
     return found
 
 
-class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
+class SourceMeter(Interlocked[BusEntryType]):
     roles = ("iv",)
     voltage_ranges: ClassVar[tuple[float, ...]]
     current_ranges: ClassVar[tuple[float, ...]]
     corners: ClassVar[tuple[tuple[float, float], ...]]  # the most current up to each voltage
-    overvoltages: ClassVar[tuple[int, ...]]  # the steps of the source's own voltage limit
+    overvoltages: ClassVar[tuple[int, ...]] = ()  # the steps of the source's own voltage limit
     least_compliance: ClassVar[dict[str, float]] = {"CURR": 1e-9, "VOLT": 200e-6}
+    range_reach: ClassVar[float] = 1.05  # the most on a range, as a share of its name
+    measures_source: ClassVar[bool] = True  # or only repeats the level that it was given
 
     _settings: IVSettings
-    _vital: Settings  # what a power cycle would change, and the sample's safety rests on
 
     def objections(self, settings: IVSettings, levels: Sequence[float]) -> list[str]:
         who = f"the {self.title}"
@@ -85,7 +96,7 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
             found.append(f"{who} cannot hold a compliance below {text(least)}")
         elif settings.fixed_range is not None:
             highest = self._range(sensed, limit)
-            if not 0 < settings.fixed_range <= 1.05 * highest:
+            if not 0 < settings.fixed_range <= self.range_reach * highest:
                 found.append(
                     f"with a compliance of {text(limit)}, {who} has no range above {text(highest)}"
                 )
@@ -96,42 +107,41 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
         ranging = 0.0 if settings.fixed_range else RANGING_SECONDS
         return 2 * probe + ranging + self._sweep_seconds(settings, len(levels))
 
+    def batch_size(self, settings: IVSettings) -> int:
+        return max(1, min(MOST_IN_A_BATCH, int(BATCH_SECONDS / self._point_seconds(settings))))
+
     def configure(self, settings: IVSettings) -> Snapshot:
         self.require_interlock(voltage_reach(settings))
         if self._four_wire:
             self._try_sense_leads(settings)
+        self._settings = settings
         return {self.name: self._reset_to(settings, self._four_wire)}
-
-    def switch_on(self) -> None:
-        # At zero, and only if our compliance holds. A power cycle leaves the output off, so no
-        # later level can reach the sample under a compliance that we did not set.
-        header, idle = f":SOUR:{functions(self._settings)[0]}", idle_level(self._settings)
-        self.expect({**self._vital, header: idle}, after=f"{header} {spell(idle)}")
-        self.expect({":OUTP": True, **self._vital}, after=":OUTP ON")
 
     def measure(self, levels: Sequence[float]) -> list[IVReading]:
         levels = [level or idle_level(self._settings) for level in levels]
-        readings = self._readings(levels)
-        self.require_interlock(voltage_reach(self._settings))  # else they may have been clamped
+        reach = voltage_reach(self._settings)
+        try:
+            readings = self._readings(levels)
+        except InstrumentError as error:
+            if not isinstance(error, LinkError):
+                self.require_interlock(reach)  # which may be why the output went off
+            raise
+        self.require_interlock(reach)  # or it may have held the voltage down
         return [self._checked(*pair) for pair in zip(levels, readings, strict=True)]
 
-    def is_off(self) -> bool:
-        return not self.ask_state(":OUTP?")
-
-    def describe(self) -> dict[str, str]:
-        return {
-            "output": "off" if self.is_off() else "ON",
-            "terminals": "rear" if self.ask(":ROUT:TERM?") == "REAR" else "front",
-            "mains": f"{self.ask(':SYST:LFR?')} Hz",
-            **super().describe(),
-        }
+    @abstractmethod
+    def switch_on(self) -> None:
+        """At the idle level, and only if the compliance still holds."""
 
     @abstractmethod
-    def _set_up(self, settings: IVSettings, four_wire: bool) -> Settings:
-        """The settings that follow a reset, in order. Also sets `_vital`."""
+    def _reset_to(self, settings: IVSettings, four_wire: bool) -> dict[str, str]:
+        """Sets everything, with the output off, and gives it as read back."""
 
     @abstractmethod
     def _readings(self, levels: Sequence[float]) -> list[IVReading]: ...
+
+    @abstractmethod
+    def _point_seconds(self, settings: IVSettings) -> float: ...
 
     @abstractmethod
     def _sweep_seconds(self, settings: IVSettings, count: int) -> float: ...
@@ -139,15 +149,6 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
     @property
     def _four_wire(self) -> bool:
         return self.surroundings.wiring.sense == "4-wire"
-
-    def _reset(self) -> None:
-        self.tell(":ABOR")
-        self.write("*RST;*CLS")  # switches the output off
-
-    def _reset_to(self, settings: IVSettings, four_wire: bool) -> dict[str, str]:
-        self._settings = settings
-        self._reset()
-        return self.apply(self._set_up(settings, four_wire)) | self.expect({":OUTP": False})
 
     def _probe_settings(self, settings: IVSettings) -> IVSettings:
         envelope, sign = settings.envelope, self.surroundings.wiring.sign
@@ -164,8 +165,10 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
         probe = self._probe_settings(settings)
         plain = self._probe(probe, four_wire=False)
         harmless = min(probe.compliance, max(PROBE_AMPS, abs(plain.current)))
-        sensed = self._probe(replace(probe, compliance=harmless), four_wire=True)
-        if abs(sensed.voltage) < UNSENSED_VOLTS:
+        half = probe.span[0] / 2  # which needs less current, unless a lead is open
+        sensed = self._probe(replace(probe, compliance=harmless, span=(half, half)), four_wire=True)
+        ran_away = not self.measures_source and sensed.status and not plain.status
+        if ran_away or abs(sensed.voltage) < UNSENSED_VOLTS:
             self.off()
             raise WrongInstrumentError(
                 f"{self.name}: its sense leads see no voltage, so one is open or the sample is "
@@ -173,6 +176,7 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
             )
 
     def _probe(self, settings: IVSettings, four_wire: bool) -> IVReading:
+        self._settings = settings
         self._reset_to(settings, four_wire)
         self.switch_on()
         return self._readings(settings.span[:1])[0]
@@ -184,19 +188,7 @@ class SourceMeter(Interlocked[BusEntry], ScpiDriver[BusEntry]):
 
     def _range(self, function: str, value: float) -> Range:
         ranges = self.voltage_ranges if function == "VOLT" else self.current_ranges
-        return smallest_range(ranges, min(abs(value), ranges[-1]))
-
-    def _source_range(self, settings: IVSettings) -> Settings:
-        if settings.source == "current":
-            return {":SOUR:CURR:RANG:AUTO": True}
-        # One range for the whole sweep: the output overshoots by 0.1 V at each change.
-        return {":SOUR:VOLT:RANG": self._range("VOLT", max(map(abs, settings.span)))}
-
-    def _sense_range(self, settings: IVSettings) -> Settings:
-        sensed = functions(settings)[1]
-        if settings.fixed_range is None:
-            return {f":SENS:{sensed}:RANG:AUTO": True}
-        return {f":SENS:{sensed}:RANG": self._range(sensed, settings.fixed_range)}
+        return smallest_range(ranges, min(abs(value), ranges[-1]), self.range_reach)
 
     def _checked(self, level: float, reading: IVReading) -> IVReading:
         """The reading, if it shows the level that was set or says why it does not."""
