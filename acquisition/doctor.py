@@ -21,7 +21,7 @@ def examine(bench: str | Path | Bench, transcript: str | Path | None = None) -> 
     """One finding for each instrument. `transcript` names a new file for all that was said."""
     bench, recorder = load_bench(bench), Recorder()
     with ExitStack() as stack:
-        stack.enter_context(reserved(bench.addresses))  # a device clear would upset a run
+        stack.enter_context(reserved(bench))  # a device clear would upset a run
         connection = stack.enter_context(Connection(bench, None, recorder))
         connection.clock.now()  # says so once, and clearly, if a simulation has ended
         file = stack.enter_context(_created(Path(transcript))) if transcript else None

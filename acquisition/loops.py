@@ -15,6 +15,7 @@ from ..drivers.roles import CVLevel, CVReading, IVReading
 from ..runfile.events import Listener
 from ..runfile.record import Header
 from .engine.control import Control, Mode, StoppedError
+from .engine.job import Job, new_file
 from .engine.runner import Runner
 from .engine.sweeping import Recording
 from .protocol.bench import Bench, load_bench
@@ -22,7 +23,7 @@ from .protocol.checking import step_problems
 from .protocol.plan import Action, Plan, Sweep, source_of
 from .protocol.schema import Conditions, Step
 from .protocol.unroll import unroll
-from .safety.supervision import Job, Supervisor, new_file
+from .safety.supervision import Supervisor
 from .steps.sweep_specs import UNITS
 
 Quantity = float | str

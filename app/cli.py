@@ -1,14 +1,17 @@
 """The `diodelab` command. Each command imports what is heavy only when it runs."""
 
 import contextlib
+import errno
 import logging
 import os
+import sys
 from typing import Annotated
 
 import typer
 
 from ..common.errors import DiodelabError, InputError
-from .commands import analyze, check, demo, doctor, init, run, serve, sim
+from .commands import analyze, check, demo, doctor, init, off, run, serve, sim
+from .terminal.alarms import alarms_shown
 from .terminal.encoding import readable_output
 
 FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
@@ -30,6 +33,7 @@ for command in (
     analyze.analyze,
     analyze.export,
     doctor.doctor,
+    off.off,
     serve.serve,
 ):
     app.command()(command)
@@ -58,6 +62,15 @@ def _options(
 def main(arguments: list[str] | None = None) -> int:
     """Gives the exit status. A user's mistake is one message, never a traceback."""
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    words = sys.argv[1:] if arguments is None else arguments
+    try:
+        with contextlib.nullcontext() if words[:1] == ["off"] else alarms_shown(words):
+            return _status_of(arguments)
+    finally:
+        _drop_what_nobody_can_read()
+
+
+def _status_of(arguments: list[str] | None) -> int:
     try:
         app(arguments, prog_name="diodelab")
     except SystemExit as ending:
@@ -72,6 +85,16 @@ def main(arguments: list[str] | None = None) -> int:
         place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         return _complain(f"{place}{error.strerror or error}", FAILED)
     return 0
+
+
+def _drop_what_nobody_can_read() -> None:
+    """With its terminal gone, Python would fail to flush at exit, and change the status to 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError as error:
+            if error.errno in (errno.EIO, errno.EPIPE, errno.EINVAL):  # the last is Windows's
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _complain(message: str, status: int) -> int:

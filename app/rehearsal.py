@@ -3,10 +3,10 @@
 import math
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from .. import sim
-from ..acquisition.engine.launch import latest_bench
+from ..acquisition.engine.job import latest_bench
 from ..acquisition.protocol.bench import Bench, parse_bench
 from ..acquisition.protocol.schema import Protocol
 from ..common.errors import InputError
@@ -34,11 +34,10 @@ def bench_to_resume(
     file: str | os.PathLike[str], *, speed: float | None = None
 ) -> Iterator[Bench | None]:
     """A new simulation like the one that ended with the run; None if its bench outlives it."""
-    try:
+    earlier = None
+    with suppress(InputError):  # `resume` refuses such a file, and sees to its bench
         run = load_run(file)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    earlier = latest_bench(run).simulation if run.outcome != "complete" else None
+        earlier = latest_bench(run).simulation if run.outcome != "complete" else None
     if earlier is None or not earlier.private or not earlier.sample_text:
         yield None
         return

@@ -14,6 +14,7 @@ from .operator import Request
 
 CONNECT_SECONDS = 2.0
 REPLY_SECONDS = 120.0
+CLOCK_SECONDS = 15.0  # to tell the time; a simulation that takes longer is frozen
 
 
 class SimulationLink:
@@ -22,6 +23,7 @@ class SimulationLink:
     def __init__(self, port: int) -> None:
         self.port = port
         self._streams: dict[int, Any] = {}
+        self._frozen = False  # it is then waited for only briefly, until it answers again
 
     def now(self) -> float:
         return self._exchange({"op": "now"})["now"]
@@ -37,7 +39,8 @@ class SimulationLink:
 
     def close(self) -> None:
         while self._streams:
-            self._streams.popitem()[1].close()
+            for end in self._streams.popitem()[1]:
+                end.close()
 
     def _exchange(self, request: dict[str, Any]) -> dict[str, Any]:
         thread = threading.get_ident()
@@ -45,21 +48,29 @@ class SimulationLink:
         stream = self._streams.pop(thread, None)
         try:
             stream = stream or self._connect()
-            stream.write(json.dumps(request).encode() + b"\n")
-            stream.flush()
-            reply = json.loads(stream.readline())
+            connection, lines = stream
+            connection.settimeout(self._patience(request))
+            connection.sendall(json.dumps(request).encode() + b"\n")
+            reply = json.loads(lines.readline())
         except (OSError, ValueError) as error:
+            self._frozen = isinstance(error, TimeoutError)
             raise DiodelabError(
                 f"the simulation on port {self.port} does not answer; "
                 "is `diodelab sim serve` still running?"
             ) from error
-        self._streams[thread] = stream
+        self._streams[thread], self._frozen = stream, False
         if "error" in reply:
             raise DiodelabError(reply["error"])
         return reply
 
-    def _connect(self) -> Any:
-        with socket.create_connection(("127.0.0.1", self.port), CONNECT_SECONDS) as connection:
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            connection.settimeout(REPLY_SECONDS)
-            return connection.makefile("rwb")  # keeps the socket open until it is closed itself
+    def _patience(self, request: dict[str, Any]) -> float:
+        if self._frozen:
+            return CONNECT_SECONDS
+        if request["op"] in ("now", "sleep"):  # a simulation may run slower than life
+            return min(CLOCK_SECONDS + 10 * request.get("seconds", 0.0), REPLY_SECONDS)
+        return REPLY_SECONDS
+
+    def _connect(self) -> tuple[socket.socket, Any]:
+        connection = socket.create_connection(("127.0.0.1", self.port), CONNECT_SECONDS)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return connection, connection.makefile("rb")

@@ -20,6 +20,7 @@ class Control:
     def __init__(self) -> None:
         self.paused = False
         self.stopped = False
+        self.cause: str | None = None  # the signal that stopped it
 
     def pause(self) -> None:
         """Switches the source and the bias off, and waits. The temperature is still held."""
@@ -28,9 +29,20 @@ class Control:
     def resume(self) -> None:
         self.paused = False
 
-    def stop(self) -> None:
-        """Ends the run safely. It can be resumed from its file."""
+    def stop(self, signal_number: int | None = None) -> None:
+        """Ends the run safely. It can be resumed from its file.
+
+        Give the number of the signal, if one is the reason: any but Ctrl-C runs `on_failure`.
+        """
+        if signal_number and not self.cause:
+            keyboard = signal_number == signal.SIGINT
+            self.cause = "Ctrl-C" if keyboard else signal.Signals(signal_number).name
         self.stopped = True
+
+    @property
+    def unattended(self) -> bool:
+        """Whether the stop came from the system, not from a person."""
+        return self.cause not in (None, "Ctrl-C")
 
 
 class StoppedError(BaseException):
@@ -49,13 +61,7 @@ class Interrupts:
         self.control = control
         self.mode: Mode = "deferred"
         self.count = 0
-        self.cause: str | None = None  # the first signal
         self._reminder = threading.Timer(GRACE_SECONDS, self._remind)
-
-    @property
-    def unattended(self) -> bool:
-        """Whether the stop came from the system, not from a person at the keyboard."""
-        return self.cause not in (None, "Ctrl-C")
 
     @contextmanager
     def caught(self) -> Iterator[None]:
@@ -88,10 +94,7 @@ class Interrupts:
 
     def _handle(self, number: int, _frame: object) -> None:
         self.count += 1
-        self.cause = self.cause or (
-            "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
-        )
-        self.control.stop()
+        self.control.stop(number)
         if self.mode == "immediate" or (self.mode == "exchange" and self.count > 1):
             self.mode = "deferred"
             raise KeyboardInterrupt

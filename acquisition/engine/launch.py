@@ -7,14 +7,18 @@ from pathlib import Path
 from ...common.errors import InputError
 from ...common.operator import Operator
 from ...runfile.events import Listener
+from ...runfile.journal import journal_path
 from ...runfile.reader import load_run
 from ...runfile.record import FINISHED_OUTCOMES, Header, Run
-from ..protocol.bench import Bench, load_bench, parse_bench
+from ...runfile.writer import RunWriter, StorageError
+from ..protocol.bench import Bench, load_bench
 from ..protocol.checking import Schedule, refuse_problems, schedule
 from ..protocol.schema import Protocol, load_protocol, parse_protocol
-from ..safety.supervision import Job, Supervisor, bench_text_of, new_file
+from ..safety.supervision import Supervisor
+from ..safety.switching_off import ended_safe, off_if_refused, switch_off_after
 from .control import Control
-from .outcome import RunResult
+from .job import Job, latest_bench, new_file, refuse_other_wiring
+from .outcome import RunFailedError, RunResult, warnings_of
 
 
 def run(
@@ -49,26 +53,48 @@ def resume(
 ) -> RunResult:
     """Finishes the run in `file`, and ends as `run` does.
 
-    `bench` is needed only if the same instruments are now at other addresses.
+    `bench` is needed only if the same instruments, wired the same, are now at other addresses.
+    Whatever the run may have left on is switched off, even if it is complete or cannot go on.
     """
     path = Path(file).expanduser()
-    earlier = load_run(path)
-    if earlier.outcome == "complete":
-        return RunResult(path, "complete", "the run was complete already", True, earlier.duration)
-    header = earlier.header
-    if not header.protocol:
-        raise InputError(f"{file} was measured by a Python script, and has no protocol to resume")
-    protocol = parse_protocol(header.protocol, f"the protocol in {file}")
-    bench = latest_bench(earlier) if bench is None else load_bench(bench)
-    if header.simulated != (bench.simulation is not None):
-        raise InputError(f"{file} cannot hold both simulated and measured data")
-    planned = schedule(protocol, bench)
-    job = _job(protocol, planned, bench, path, header, earlier)
-    return _carry_out(Supervisor(job, listeners, operator, control), planned, _steps_done(earlier))
+    with off_if_refused(path):
+        try:
+            earlier = load_run(path)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        if earlier.outcome == "complete":
+            return _complete_already(path, earlier)
+        header = earlier.header
+        if not header.protocol:
+            raise InputError(
+                f"{file} was measured by a Python script, and has no protocol to resume"
+            )
+        protocol = parse_protocol(header.protocol, f"the protocol in {file}")
+        bench = latest_bench(earlier) if bench is None else load_bench(bench)
+        if header.simulated != (bench.simulation is not None):
+            raise InputError(f"{file} cannot hold both simulated and measured data")
+        refuse_other_wiring(earlier, bench)
+        planned = schedule(protocol, bench)
+        job = _job(protocol, planned, bench, path, header, earlier)
+        supervisor = Supervisor(job, listeners, operator, control)
+        return _carry_out(supervisor, planned, _steps_done(earlier))
 
 
-def latest_bench(earlier: Run) -> Bench:
-    return parse_bench(bench_text_of(earlier), "the bench in the run file")
+def _complete_already(path: Path, earlier: Run) -> RunResult:
+    """Does what the run's end may have left undone: joining its files, and switching off."""
+    if (journal := journal_path(path.resolve())).exists():
+        RunWriter.reopen(path).close()
+        if journal.exists():
+            raise StorageError(f"the run is measured, but part of it is still in {journal.name}")
+    doubts = switch_off_after(path)
+    asked = doubts is not None
+    if not asked and not ended_safe(earlier):
+        doubts = {"The bench": "it was not confirmed off then, and cannot be asked now"}
+    message = "\n".join(["the run was complete already", *warnings_of(doubts or {})])
+    result = RunResult(path, "complete", message, not doubts, earlier.duration, asked)
+    if doubts:
+        raise RunFailedError(result)
+    return result
 
 
 def _job(

@@ -2,12 +2,15 @@
 
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
 from ...common.errors import DiodelabError
 from ...common.operator import Operator, Request
 from .control import TICK_SECONDS
+
+SIGNAL_SECONDS = 1.0
 
 
 class ConsoleOperator:
@@ -18,10 +21,12 @@ class ConsoleOperator:
         print(f"{request.text}{ending} ", end="", file=sys.stderr, flush=True)
 
     def ask(self, request: Request) -> str:
-        self.put(request)
         try:
+            self.put(request)
             return _read_line().strip()
         except (EOFError, OSError):
+            # Ctrl-C on Windows, and a closed terminal, end the input before their signal comes.
+            time.sleep(SIGNAL_SECONDS)
             raise DiodelabError(f"nobody is there to answer: {request.text}") from None
 
 

@@ -4,9 +4,8 @@ import logging
 import re
 import subprocess
 from collections.abc import Sequence
+from pathlib import Path
 from tempfile import TemporaryFile
-
-from ..engine.outcome import RunResult
 
 COMMAND_SECONDS = 120.0
 LAST_WORDS = 300  # characters of a failed command's output
@@ -14,20 +13,11 @@ LAST_WORDS = 300  # characters of a failed command's output
 log = logging.getLogger(__name__)
 
 
-def filled_in(command: Sequence[str], name: str, result: RunResult) -> list[str]:
-    values = {
-        "file": str(result.file.resolve()),
-        "name": name,
-        "outcome": result.outcome,
-        "message": result.message,
-    }
-    placeholder = re.compile(r"\{(" + "|".join(values) + r")\}")
-    return [placeholder.sub(lambda found: values[found[1]], part) for part in command]
-
-
-def run_command(command: Sequence[str], name: str, result: RunResult) -> None:
+def run_command(command: Sequence[str], name: str, file: Path, outcome: str, message: str) -> None:
     """Never raises: whatever becomes of the command, the run's outcome stands."""
-    arguments = filled_in(command, name, result)
+    values = {"file": str(file), "name": name, "outcome": outcome, "message": message}
+    placeholder = re.compile(r"\{(" + "|".join(values) + r")\}")
+    arguments = [placeholder.sub(lambda found: values[found[1]], part) for part in command]
     try:
         if arguments and (complaint := _complaint_of(arguments)):
             log.warning("the command %s %s", list(command), complaint)

@@ -1,77 +1,32 @@
 """A run from end to end. However it ends, the bench is made safe before anything else is done."""
 
-import logging
 import math
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
-from itertools import count
-from pathlib import Path
 
 from ...common.errors import DiodelabError, InputError
 from ...common.operator import Operator
-from ...drivers.roles import Rack, SafeReport
-from ...runfile.events import Listener, Message, Outputs, RunEnded, RunStarted, SweepEnded
-from ...runfile.reader import load_run
-from ...runfile.record import Header, Run
-from ...runfile.writer import RunWriter
+from ...runfile.events import Listener, Message, Outputs, Progress, RunEnded, RunStarted, SweepEnded
+from ...runfile.record import Run
 from ..engine.control import Control, Interrupts, StoppedError
+from ..engine.job import Job, bench_text_of
 from ..engine.live_analysis import Analyst
-from ..engine.outcome import RunFailedError, RunInterrupted, RunResult
+from ..engine.outcome import RunFailedError, RunInterrupted, RunResult, warnings_of
 from ..engine.prompts import Attendant
 from ..engine.runner import Runner
 from ..engine.station import Station
 from ..engine.stream import Stream
-from ..protocol.bench import Bench, connect
-from ..protocol.schema import Conditions
+from ..protocol.bench import Connection
+from .desktop import keeping_awake
 from .guardian import Guardian
-from .hooks import filled_in, run_command
+from .hooks import run_command
+from .record import BenchRecord, strike_off
 
-SAFE_ROUNDS = 2
-REBOOT_SECONDS = 5.0  # between the rounds
+REBOOT_SECONDS = 5.0  # before an instrument that did not confirm is asked again
 OPENING_PAUSE = 0.5  # s between attempts; the user is still there, and wants to know soon
 ANALYSIS_PATIENCE = 3.0  # s, after a stop or a failure; a resumption does what is left
-
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Job:
-    conditions: Conditions
-    bench: Bench
-    file: Path
-    header: Header
-    sweeps: int = 0  # planned
-    earlier: Run | None = None  # what the file holds, if this is a resumption
-    on_finish: Sequence[str] = ()
-    on_failure: Sequence[str] = ()
-    verify: Callable[[Rack], None] = lambda rack: None  # once the instruments' options are known
-
-
-def bench_text_of(run: Run) -> str:
-    """A resumption on another bench file records that file."""
-    texts = (event["message"] for event in reversed(run.events) if event.get("code") == "bench")
-    return next(texts, run.header.bench)
-
-
-def new_file(out: str | Path | None, name: str) -> Path:
-    """Where a new run goes. Raises InputError if something is there."""
-    if out is None:
-        words = re.findall(r"\w+", name.lower())
-        stem = f"{'-'.join(words)[:60] or 'run'}-{datetime.now():%Y%m%d-%H%M%S}"
-        paths = (Path(f"{stem}-{n}.h5" if n > 1 else f"{stem}.h5") for n in count(1))
-        return next(path for path in paths if not path.exists())
-    path = Path(out).expanduser()
-    if path.is_dir():
-        raise InputError(f"{out} is a folder; name a file in it, such as {path / 'run.h5'}")
-    if path.exists():
-        raise InputError(
-            f"{out} exists, and is never overwritten; choose another name, "
-            f"or finish that run with `diodelab resume {out}`"
-        )
-    return path
 
 
 class Supervisor:
@@ -83,10 +38,11 @@ class Supervisor:
         control: Control | None,
     ) -> None:
         self.result = RunResult(job.file, "failed", "the run has not begun", True, 0.0)
-        self._job = job
+        self._job, self._file = job, job.file.resolve()
         self._listeners = listeners
         self._attendant = Attendant(operator)
-        self._interrupts = Interrupts(control or Control())
+        self._control = control or Control()
+        self._interrupts = Interrupts(self._control)
         self._runner: Runner | None = None
 
     @contextmanager
@@ -94,7 +50,7 @@ class Supervisor:
         """Yields once the bench is open and the file is made. Leaves `result`, or raises."""
         stream, fault = Stream(self._listeners), None
         try:
-            with self._interrupts.caught(), ExitStack() as stack:
+            with self._interrupts.caught(), keeping_awake(), ExitStack() as stack:
                 self._prepare(stack, stream)
                 try:
                     yield (runner := self._start())
@@ -110,51 +66,30 @@ class Supervisor:
     def _prepare(self, stack: ExitStack, stream: Stream) -> None:
         """Raises, with nothing to undo, if the bench is taken or cannot be reached."""
         job = self._job
-        killed = replace(self.result, message="the run was killed, or hung")
-        on_killed = filled_in(job.on_failure, job.header.name, killed) or None
-        guardian = Guardian(job.bench, job.file, job.conditions.hang_timeout, on_killed)
-        self._guardian = stack.enter_context(guardian)
+        self._guardian = guardian = stack.enter_context(Guardian(job))
+        self._record = BenchRecord(job.bench, guardian.token)
         try:
-            connection = stack.enter_context(connect(job.bench, self._attendant))
+            connection = stack.enter_context(
+                Connection(job.bench, self._attendant, guardian.cabling)
+            )
             self._station = station = Station(
                 connection,
                 stream,
-                self._guardian,
+                guardian,
                 self._interrupts,
                 job.conditions.retries,
                 job.earlier.duration if job.earlier else 0.0,
             )
             self._attendant.meanwhile = station.tick
-            self._identities = self._open_bench()
+            self._identities = dict(station.attempt(station.rack.open, pause=OPENING_PAUSE))
             job.verify(station.rack)
-            self._writer = self._open_file()
+            self._writer = job.open_file(self._identities)
         except BaseException as error:
-            self._guardian.dismiss()
+            guardian.dismiss()
             if isinstance(error, StoppedError):
                 raise KeyboardInterrupt from None
             raise
         stack.callback(self._close_file)
-
-    def _open_bench(self) -> dict[str, str]:
-        station = self._station
-        try:
-            return dict(station.attempt(station.rack.open, pause=OPENING_PAUSE))
-        except DiodelabError:
-            if self._job.earlier:  # after a power cut at the PC, the others may still be on
-                station.rack.make_safe()
-            raise
-
-    def _open_file(self) -> RunWriter:
-        job = self._job
-        if job.earlier is None:
-            return RunWriter.create(job.file, job.header)
-        _refuse_other_instruments(job.earlier.instruments, self._identities)
-        with ExitStack() as undo:
-            writer = undo.enter_context(RunWriter.reopen(job.file))
-            if _progress_of(load_run(job.file)) != _progress_of(job.earlier):
-                raise InputError(f"{job.file} was still being measured; resume it again")
-            undo.pop_all()
-        return writer
 
     def _start(self) -> Runner:
         job, station = self._job, self._station
@@ -171,10 +106,25 @@ class Supervisor:
         station.stream.start(self._writer, started)
         if job.earlier:
             self._note_changes(job.earlier)
+        self._take_over()
         analyst = Analyst(station, job.header, str(job.file))
         self._runner = runner = Runner(station, job.conditions, analyst, job.earlier)
         self._attendant.meanwhile = runner.keep_watch
         return runner
+
+    def _take_over(self) -> None:
+        """Switches off what an earlier run left on, and puts this one's outputs on record."""
+        record, station = self._record, self._station
+        moved = record.moved(self._file, self._identities) if self._job.earlier else []
+        if left_on := record.alarms() + moved:
+            doubts = record.settle(station.rack.make_safe())
+            if any(map(station.rack.outputs.get, doubts)):  # those by hand have no address
+                raise DiodelabError("what an earlier run left on could not be switched off")
+            strike_off(moved)
+            for name in dict.fromkeys(alarm.instrument for alarm in left_on):
+                state = "MAY STILL BE ON" if name in doubts else "is now confirmed off"
+                station.say("warning", "left_on", f"{name}, left by an earlier run, {state}")
+        record.open(station.rack.outputs, self._identities, self._file)
 
     def _note_changes(self, earlier: Run) -> None:
         if self._job.bench.text != bench_text_of(earlier):
@@ -194,43 +144,54 @@ class Supervisor:
             self._guardian.dismiss()
             if any(station.outputs.values()):
                 emit(Outputs(station.latest, source=False, bias=False, heater=False))
-        for doubt in doubts:
-            emit(Message(station.latest, "error", "not_safe", _alarm(doubt)))
+        for warning in warnings_of(doubts):
+            emit(Message(station.latest, "error", "not_safe", warning))
         if runner := self._runner:
             if runner.recording and runner.recording.is_open:
                 emit(SweepEnded(station.latest, runner.recording.number, "interrupted"))
             self._finish_analysis(runner.analyst, complete=fault is None)
-        emit(RunEnded(station.latest, self.result.outcome, self.result.message, not doubts))
+        try:  # nobody hears "complete" before it is on the disk
+            self._writer.require_on_disk()
+            station.stream.emit(self._ending())
+        except DiodelabError as error:
+            self._fail(error)
+            emit(self._ending())
 
-    def _make_safe(self) -> list[SafeReport]:
-        """Gives the reports of the instruments that could not be confirmed off."""
-        station, doubts = self._station, []
-        for round_number in range(SAFE_ROUNDS):
-            if round_number:
-                with suppress(DiodelabError):
-                    station.clock.sleep(REBOOT_SECONDS)
-            doubts = [report for report in station.rack.make_safe() if not report.confirmed]
-            if not doubts:
-                break
+    def _ending(self) -> RunEnded:
+        result = self.result
+        return RunEnded(self._station.latest, result.outcome, result.message, result.safe)
+
+    def _make_safe(self) -> dict[str, str]:
+        """Gives the doubt about each instrument that could not be confirmed off."""
+        station = self._station
+        self._guardian.switching_off()
+        reports = station.rack.make_safe()
+        # On record at once: the second round may be slow, or never come.
+        doubts = self._record.settle(reports, operator_asked=station.outputs["heater"])
+        if not all(report.confirmed for report in reports):
+            with suppress(DiodelabError):
+                station.clock.sleep(REBOOT_SECONDS)
+            doubts = self._record.settle(station.rack.make_safe(), station.outputs["heater"])
         with suppress(DiodelabError):  # a simulation's clock may be what has failed
             station.now()
         return doubts
 
-    def _result_of(self, fault: BaseException | None, doubts: list[SafeReport]) -> RunResult:
+    def _result_of(self, fault: BaseException | None, doubts: dict[str, str]) -> RunResult:
         if fault is None:
             outcome, message = "complete", "the run is complete"
         elif isinstance(fault, StoppedError | KeyboardInterrupt):
-            outcome, message = "interrupted", f"stopped by {self._interrupts.cause or 'request'}"
+            outcome, message = "interrupted", f"stopped by {self._control.cause or 'request'}"
         elif isinstance(fault, DiodelabError):
             outcome, message = "failed", str(fault)
         else:
             outcome, message = "failed", f"{type(fault).__name__}: {fault}"
-        message = "\n".join([message, *map(_alarm, doubts)])
+        message = "\n".join([message, *warnings_of(doubts)])
         return RunResult(self._job.file, outcome, message, not doubts, self._station.latest)
 
     def _finish_analysis(self, analyst: Analyst, complete: bool) -> None:
         signals = self._interrupts.count
         if complete:
+            self._station.emit(Progress(self._station.latest, "Analysing", 1.0, 0.0))
             analyst.conclude()
         patience = math.inf if complete and self.result.safe else ANALYSIS_PATIENCE
         analyst.close(patience, give_up=lambda: self._interrupts.count > signals)
@@ -239,17 +200,26 @@ class Supervisor:
         try:
             self._writer.close()
         except DiodelabError as error:
-            if self.result.outcome == "complete":
-                self.result = replace(self.result, outcome="failed", message=str(error))
-            elif str(error) not in self.result.message:
-                log.warning("%s", error)
+            self._fail(error, stored=False)
+
+    def _fail(self, error: DiodelabError, stored: bool = True) -> None:
+        """For a fault of the disk after the outcome seemed settled."""
+        first, *others = self.result.message.splitlines() or [""]
+        kept = [first] * (self.result.outcome != "complete") + others
+        lines = [str(error), *(line for line in kept if line not in str(error))]
+        self.result = replace(
+            self.result, outcome="failed", message="\n".join(lines), stored=stored
+        )
 
     def _run_command(self) -> None:
         job, result = self._job, self.result
         if result.safe and result.outcome == "complete":
-            run_command(job.on_finish, job.header.name, result)
-        elif not result.safe or result.outcome == "failed" or self._interrupts.unattended:
-            run_command(job.on_failure, job.header.name, result)
+            command = job.on_finish
+        elif not result.safe or result.outcome == "failed" or self._control.unattended:
+            command = () if self._guardian.fired else job.on_failure  # it has run the command
+        else:
+            return
+        run_command(command, job.header.name, self._file, result.outcome, result.message)
 
     def _raise_for(self, fault: BaseException | None) -> None:
         result = self.result
@@ -263,23 +233,3 @@ class Supervisor:
             raise RunFailedError(result) from fault
         if self._interrupts.count or isinstance(fault, KeyboardInterrupt):
             raise RunInterrupted(result) from None
-
-
-def _alarm(report: SafeReport) -> str:
-    return f"{report.instrument} MAY STILL BE ON. Switch it off by hand. ({report.detail})"
-
-
-def _progress_of(run: Run) -> tuple[int, int]:
-    return len(run.sweeps), sum(event["event"] == "step_done" for event in run.events)
-
-
-def _refuse_other_instruments(before: Mapping[str, str], now: Mapping[str, str]) -> None:
-    """Names on the bench may change, and so may addresses; the boxes may not."""
-    if missing := [name for name, identity in before.items() if identity not in now.values()]:
-        changes = (
-            f"{name} was '{before[name]}', and is '{now.get(name, 'gone')}'" for name in missing
-        )
-        raise InputError(
-            f"these are not the instruments that began the run: {'; '.join(changes)}. "
-            "Put them back, or start a new run"
-        )

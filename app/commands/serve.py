@@ -1,5 +1,6 @@
 """`diodelab serve`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -30,6 +31,9 @@ def serve(
             )
         if not no_browser:
             open_in_browser(page.url)
-        wait_until_stopped()
+        page.stop_run(ending := wait_until_stopped())
+        cut_short = page.result is None
     if page.result and not page.result.safe:
         raise DiodelabError(page.result.message)
+    if cut_short and page.result and ending == getattr(signal, "SIGHUP", None):
+        raise KeyboardInterrupt  # a closed terminal ended a run

@@ -37,6 +37,10 @@ class Answer(Section):
     text: str = Field("", max_length=1000)
 
 
+class SeenAlarms(Section):
+    keys: list[str] = Field(max_length=1000)
+
+
 class Saving(Named):
     text: str
     replace: bool = False
@@ -71,6 +75,12 @@ class Api:
 
     def answer(self, answer: Answer) -> None:
         self._runs.desk.answer(answer.key, answer.text)
+
+    def off(self, _: Nothing) -> None:
+        self._runs.alarm.ask_again()
+
+    def off_by_hand(self, seen: SeenAlarms) -> None:
+        self._runs.alarm.off_by_hand(seen.keys)
 
     def shelf(self, _: Nothing) -> Json:
         return self._shelf.view()

@@ -8,10 +8,12 @@ from typing import Any
 from pydantic import Field
 
 from ... import acquisition
-from ...acquisition.safety.supervision import new_file
+from ...acquisition.engine.job import new_file
+from ...acquisition.safety.switching_off import off_if_refused
 from ...common.documents import Section
 from ...common.errors import InputError
 from ...common.quantities import format_duration
+from ...runfile.journal import journal_path
 from ...runfile.reader import load_run
 from .. import rehearsal
 from .archive import data_file
@@ -69,11 +71,12 @@ def resumption(name: str, speed: float | None, shelf: Shelf, folder: Folder) -> 
     path = data_file(folder, name)
     if folder.is_upload(name):
         raise InputError("a dropped file is never resumed from the page; use `diodelab resume`")
-    earlier = load_run(path)
-    if earlier.outcome == "complete":
-        raise InputError(f"{name} is complete")
-    if earlier.header.protocol:
-        shelf.protocol(earlier.header.protocol, name)  # refuses a command that is not trusted
+    with off_if_refused(path):
+        earlier = load_run(path)
+        if earlier.outcome == "complete" and not journal_path(path).exists():
+            raise InputError(f"{name} is complete")
+        if earlier.header.protocol:
+            shelf.protocol(earlier.header.protocol, name)  # refuses a command that is not trusted
 
     def work(**steering: Any) -> acquisition.RunResult:
         with rehearsal.bench_to_resume(path, speed=speed) as bench:

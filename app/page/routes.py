@@ -1,4 +1,4 @@
-"""The page's addresses. They are private to the page, and may change in any release."""
+"""The page's addresses. Each stays, with its keys, in later releases."""
 
 import json
 import logging
@@ -42,6 +42,8 @@ def application(folder: Folder, runs: Runs) -> Starlette:
     endpoints = {
         "live": _call(calls.live, api.Seen),
         "answer": _call(calls.answer, api.Answer),
+        "off": _call(calls.off, api.Nothing),
+        "off_by_hand": _call(calls.off_by_hand, api.SeenAlarms),
         "shelf": _call(calls.shelf, api.Nothing),
         "protocol": _call(calls.protocol, api.Named),
         "save": _call(calls.save, api.Saving),

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ...acquisition import Control, RunFailedError, RunResult
 from ...common.errors import DiodelabError, InputError
 from ...runfile.events import Event, Listener, RunEnded
+from .alarm import AlarmBoard
 from .desk import Desk
+from .figures import Json
 from .folder import Folder
 from .live import Live
 
@@ -24,6 +26,7 @@ log = logging.getLogger(__name__)
 class Runs:
     def __init__(self, folder: Folder) -> None:
         self.desk = Desk()
+        self.alarm = AlarmBoard(folder)
         self.result: RunResult | None = None
         self._folder = folder
         self._live: Live | None = None
@@ -55,15 +58,20 @@ class Runs:
         """What has changed since the browser saw revision `since` of `run`."""
         live = self._live
         settled = live is None or live.settled
-        shown = live.view(since if live.key == run else 0) if live else {"run": None}
+        shown: Json = live.view(since if live.key == run else 0) if live else {"run": None}
         self._looked = (time.monotonic(), settled)
-        return shown | {"prompt": self.desk.view(), "busy": self._busy}
+        if (alarms := self.alarm.view()) and live:
+            shown["status"]["safe"] = False
+        return shown | {"prompt": self.desk.view(), "busy": self._busy, "alarms": alarms}
+
+    def stop_own(self, signal_number: int | None = None) -> None:
+        if self._own:
+            self._own.stop(signal_number)
 
     def close(self) -> None:
         with self._lock:
             self._closing = True
-        if self._own:
-            self._own.stop()
+        self.stop_own()
         while not self._idle.is_set():
             with suppress(KeyboardInterrupt):  # nothing may cut short the switching off
                 self._idle.wait(0.1)
@@ -91,6 +99,7 @@ class Runs:
         def listen(event: Event) -> None:
             if isinstance(event, RunEnded):
                 self.desk.withdraw()
+                self.alarm.note(event)
             live.take(event)
 
         return listen

@@ -62,6 +62,10 @@ class Page:
         """The listener that shows a run on the page, whose buttons then work `control`."""
         return self._runs.watch(control)
 
+    def stop_run(self, signal_number: int | None = None) -> None:
+        """Stops a run that was started from the page, as `Control.stop` does."""
+        self._runs.stop_own(signal_number)
+
     def __enter__(self) -> Self:
         listening = _listen(self._host, self._port)
         address, self._port = listening.getsockname()[:2]

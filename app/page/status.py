@@ -1,12 +1,15 @@
 """How a run stands, from the latest event of each kind."""
 
 import math
+import time
 
 from ...acquisition import Control
 from ...common.quantities import format_duration, format_quantity
 from ...runfile import events
 from ..wording import sentence, temperature_text
 from .figures import Json
+
+SILENT_SECONDS = 5.0  # a run that is well reports ten times a second, between two exchanges
 
 _OUTPUTS = ("source", "bias", "heater")
 _SETTLING = {"started": "settling at", "settled": "holding", "timed_out": "did not settle at"}
@@ -22,6 +25,8 @@ class Status:
         self._point: events.IVPoint | events.CVPoint | None = None
         self._temperature: events.TemperatureRead | None = None
         self._goal: events.Settling | None = None
+        self._heard = time.monotonic()
+        self._retrying = ""  # the fault, until an instrument has answered again
 
     @property
     def ended(self) -> bool:
@@ -33,6 +38,11 @@ class Status:
         return self._end.safe if self._end else self._start is None
 
     def take(self, event: events.Event) -> None:
+        self._heard = time.monotonic()
+        if isinstance(event, events.Message) and event.code == "retry":
+            self._retrying = event.message
+        elif not isinstance(event, events.Progress | events.Message | events.SweepAnalysed):
+            self._retrying = ""
         match event:
             case events.IVPoint() | events.CVPoint():
                 self._point = event
@@ -60,7 +70,7 @@ class Status:
             "safe": self.safe,
             "name": start.name if start else "",
             "simulated": bool(start and start.simulated),
-            "activity": sentence(end.message if end else progress.activity),
+            "activity": sentence(end.message if end else self._trouble() or progress.activity),
             "fraction": 1.0 if end and end.outcome == "complete" else fraction,
             "remaining": format_duration(progress.remaining) if timed else "",
             "outputs": {name: bool(outputs and getattr(outputs, name)) for name in _OUTPUTS},
@@ -75,7 +85,16 @@ class Status:
             return "stopping"
         if self._control.paused:
             return "paused" if self._progress.paused else "pausing"
+        if self._trouble():
+            return "waiting"
         return "running" if self._start else "starting"
+
+    def _trouble(self) -> str:
+        silence = time.monotonic() - self._heard
+        # After the last step, only the analysis is at work.
+        if self._start and silence > SILENT_SECONDS and self._progress.fraction != 1:
+            return f"no reply from the instruments for {silence:.0f} s"
+        return self._retrying
 
     def _reading(self) -> str:
         if (point := self._point) is None:

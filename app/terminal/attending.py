@@ -3,13 +3,16 @@
 import json
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ...acquisition import Control, RunFailedError, RunInterrupted, RunResult
+from ...acquisition.engine.outcome import ALL_OFF
 from ...acquisition.engine.stream import Patient
 from ...common.operator import Operator
+from ...common.shell import command_line
 from ...runfile.events import Event, Listener
+from ...runfile.journal import journal_path
 from .live import LiveRun
 from .screen import open_in_browser, tell, wait_until_stopped
 
@@ -32,7 +35,8 @@ class Attendance:
                 )
             finally:
                 if self.display:
-                    self.display.close()
+                    with suppress(OSError, SystemExit):  # the terminal may be gone
+                        self.display.close()
         except (RunFailedError, RunInterrupted) as ending:
             _sum_up(ending.result, hint)
             raise
@@ -66,14 +70,19 @@ def _print_event(event: Event) -> None:
 
 
 def _sum_up(result: RunResult, hint: bool) -> None:
-    file = f'"{result.file}"' if " " in str(result.file) else result.file
     if not result.safe:
         tell("\a THE BENCH MAY STILL BE ON. SWITCH IT OFF BY HAND. ", "bold white on red")
-    state = "; outputs, bias and heater are off" * result.safe
-    if result.outcome == "complete":
-        tell(f"Complete{state}.\nData: {result.file}", "bold")
+    state = f"; {ALL_OFF}" * (result.safe and result.asked)
+    journal = journal_path(result.file)
+    data = f"{result.file} and {journal.name}" if journal.exists() else result.file
+    if not result.stored:  # its error says where the data are
+        tell(f"The run failed{state}.", "bold")
+    elif result.outcome == "complete":
+        unasked = " already; no instrument was asked" * (not result.asked)
+        tell(f"Complete{state}{unasked}.\nData: {data}", "bold")
         if hint:
-            tell(f"For the report: diodelab analyze {file} --report report.html", "dim")
+            command = command_line("analyze", result.file, "--report", "report.html")
+            tell(f"For the report: {command}", "dim")
     else:
-        tell(f"The run stopped early{state}. What was measured is in {result.file}.", "bold")
-        tell(f"To go on: diodelab resume {file}")
+        tell(f"The run stopped early{state}. What was measured is in {data}.", "bold")
+        tell(f"To go on: {command_line('resume', result.file)}")

@@ -33,7 +33,7 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def tell(text: str, style: str = "") -> None:
-    with suppress(OSError):  # the terminal may be gone
+    with suppress(OSError, SystemExit):  # the terminal may be gone; rich exits at a broken pipe
         console(stderr=True).print(plain(text, style), soft_wrap=True)
 
 
@@ -79,8 +79,11 @@ def counting(activity: str) -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-def wait_until_stopped() -> None:
-    """Until Ctrl-C, a termination signal or a closed terminal: how a server rightly ends."""
+def wait_until_stopped() -> int:
+    """Until Ctrl-C, a termination signal or a closed terminal: how a server rightly ends.
+
+    Gives the number of the signal.
+    """
     stopped: list[int] = []
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
     for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
@@ -89,6 +92,7 @@ def wait_until_stopped() -> None:
             signal.signal(number, lambda received, _frame: stopped.append(received))
     while not stopped:
         time.sleep(0.1)
+    return stopped[0]
 
 
 def open_in_browser(url: str) -> None:

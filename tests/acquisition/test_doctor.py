@@ -119,5 +119,5 @@ def test_an_old_box_at_a_modern_ones_address_gets_no_scpi(really):
 def test_a_bench_that_a_run_is_using_is_left_alone():
     with serve("au-gaas", "keithley220,keithley199") as sim:
         bench = bench_of(sim)
-        with reserved(bench.addresses), pytest.raises(DiodelabError, match="in use by another run"):
+        with reserved(bench), pytest.raises(DiodelabError, match="in use by another run"):
             examine(bench)

@@ -12,11 +12,13 @@ import kills
 import pytest
 
 from diodelab import acquisition, sim
+from diodelab.acquisition.engine.job import Job
 from diodelab.acquisition.safety.guardian import Guardian
 from diodelab.acquisition.safety.locks import reserved
 from diodelab.common.errors import InputError
 from diodelab.runfile.reader import load_run
 from support.project import start
+from support.runs import HEADER
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -119,18 +121,21 @@ def test_a_second_run_cannot_take_the_bench(measuring, tmp_path):
 def test_a_guardian_that_dies_is_noticed(tmp_path):
     with sim.serve("au-gaas", private=True) as simulation:
         bench = acquisition.parse_bench(simulation.bench_text)
-        with Guardian(bench, tmp_path / "run.h5", 60) as guardian:
+        job = Job(acquisition.parse_protocol(SLOW).content, bench, tmp_path / "run.h5", HEADER)
+        with Guardian(job) as guardian:
             assert guardian.alive
             guardian._process.kill()
             assert becomes_true(lambda: not guardian.alive)
 
 
 def test_the_lock_of_a_dead_process_is_not_in_the_way():
-    address = f"TEST::{os.getpid()}"
+    text = "instruments: {smu: {model: keithley2400, address: 'GPIB0::24::INSTR'}}"
     code = (
         "import os, sys; from diodelab.acquisition.safety.locks import reserved\n"
-        "with reserved(sys.argv[1:]): os._exit(7)"
+        "from diodelab.acquisition import parse_bench\n"
+        "with reserved(parse_bench(sys.argv[1])): os._exit(7)"
     )
-    assert subprocess.run([sys.executable, "-c", code, address]).returncode == 7
-    with reserved([address]), pytest.raises(InputError), reserved([address.lower()]):
+    assert subprocess.run([sys.executable, "-c", code, text]).returncode == 7
+    bench, respelt = map(acquisition.parse_bench, (text, text.lower()))
+    with reserved(bench), pytest.raises(InputError), reserved(respelt):
         pass

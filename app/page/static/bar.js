@@ -7,18 +7,26 @@ const DOUBLE_CLICK = 600; // ms, within which a click was meant for the question
 
 let status = null;
 let question = null;
+let alarms = [];
 
 const isHeld = () => ["paused", "pausing"].includes(status?.phase);
 
 byId("stop").onclick = attempt(() => call("stop"));
 byId("pause").onclick = attempt(() => call(isHeld() ? "resume" : "pause"));
+byId("ask-again").onclick = attempt(async () => {
+  byId("ask-again").disabled = true;
+  await call("off").finally(() => (byId("ask-again").disabled = false));
+});
+byId("off-by-hand").onclick = attempt(() =>
+  call("off_by_hand", { keys: alarms.map(({ key }) => key) }),
+);
 byId("prompt").onsubmit = attempt(() =>
   call("answer", { key: question.key, text: byId("prompt-answer").value }),
 );
 
-function showOutputs(known) {
+function showOutputs(known, going = false) {
   const lamp = ([name, on]) => {
-    const state = known ? (on ? "on" : "off") : "unknown";
+    const state = on && (known || going) ? "on" : known ? "off" : "unknown";
     return element(`li.${state}`, { "data-output": name }, `${capital(name)} ${state}`);
   };
   // Until the bench is open, nobody knows what is on.
@@ -43,17 +51,19 @@ function showQuestion(prompt) {
 export function showBar(update) {
   status = update.status;
   const going = Boolean(status && !status.ended);
-  const unsafe = Boolean(status?.ended && !status.safe);
+  alarms = update.alarms;
   byId("offline").hidden = true;
   byId("steering").hidden = !going;
-  byId("unsafe").hidden = !unsafe;
-  write(byId("unsafe"), unsafe ? `Not every output is confirmed off.\n${status.activity}` : "");
+  byId("unsafe").hidden = !alarms.length;
+  const lines = alarms.map(({ text }) => text).join("\n");
+  write(byId("unsafe-text"), lines && `Not every output is confirmed off.\n${lines}`);
   write(byId("stop"), status?.phase === "stopping" ? "Stopping…" : "Stop");
   write(byId("pause"), isHeld() ? "Resume" : "Pause");
-  showOutputs(!unsafe);
+  showOutputs(!alarms.length && !(status?.ended && !status.safe), going);
   showQuestion(update.prompt);
   const progress = going ? `${Math.floor(100 * status.fraction)} % · ` : "";
-  document.title = `${update.prompt ? "Waiting for you · " : progress}diodelab`;
+  const asking = update.prompt ? "Waiting for you · " : progress;
+  document.title = `${alarms.length ? "MAY STILL BE ON · " : asking}diodelab`;
 }
 
 export function showSilence() {

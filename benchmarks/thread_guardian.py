@@ -1,0 +1,28 @@
+"""The real guardian in a thread of the run's own process, which saves a second at each start.
+
+It dies with its run, so a kill is then a power cut.
+"""
+
+import os
+import threading
+
+from diodelab.acquisition.safety import guardian_process
+
+
+class ThreadGuardian:
+    """Stands in for `guardian._start_detached`, and for the process that it gives."""
+
+    def __init__(self) -> None:
+        (orders, to_guardian), (from_guardian, answers) = os.pipe(), os.pipe()
+        self.stdin, self.stdout = os.fdopen(to_guardian, "wb"), os.fdopen(from_guardian, "rb")
+        self._thread = threading.Thread(target=self._guard, args=(orders, answers), daemon=True)
+        self._thread.start()
+
+    def wait(self, timeout: float) -> None:
+        self._thread.join(timeout)
+
+    def _guard(self, orders: int, answers: int) -> None:
+        try:
+            guardian_process.stand_guard(os.fdopen(orders, "rb"), answers, end_run=lambda _: False)
+        finally:
+            os.close(answers)
