@@ -54,6 +54,11 @@ _RATES = {
     for rise in _KELVINS
     for time in ("s", "min", "h")
 }
+_SLEWS = {
+    f"{volts}/{time}": size * (60 / _TIMES[time])
+    for volts, size in _prefixed("V").items()
+    for time in ("ms", "s", "min")
+}
 _RESISTANCES = _prefixed("Ω", "ohm") | _prefixed("ohm") | _prefixed("Ohm")
 _DENSITIES = {"cm-3": 1.0, "/cm3": 1.0, "m-3": 1e-6, "/m3": 1e-6}
 _IRRADIANCES = {"sun": 0.1, "suns": 0.1} | {
@@ -64,6 +69,7 @@ _IRRADIANCES = {"sun": 0.1, "suns": 0.1} | {
 
 DIMENSIONS = {
     "voltage": Dimension("V", "0.5 V", _prefixed("V", "volt")),
+    "slew": Dimension("V/s", "20 V/s", _SLEWS, divisor=60),
     "current": Dimension("A", "20 mA", _prefixed("A", "amp", "ampere")),
     "power": Dimension("W", "50 mW", _prefixed("W", "watt")),
     "irradiance": Dimension("W/cm2", "100 mW/cm2", _IRRADIANCES),

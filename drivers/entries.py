@@ -4,8 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from ..common.documents import Amperes, Hertz, Section, Volts
+from ..common.documents import Amperes, Hertz, Section, Volts, quantity
 from .link.address import canonical, canonical_adapter
+
+Slew = Annotated[float, quantity("slew"), Field(ge=1e-4)]
 
 
 def _around_zero(limits: tuple[float, float]) -> tuple[float, float]:
@@ -19,6 +21,7 @@ class SourceLimits(Section):
 
     current: Amperes = Field(gt=0)
     voltage: Annotated[tuple[Volts, Volts], AfterValidator(_around_zero)]
+    slew: Slew | None = None
 
 
 class Entry(Section):

@@ -1,6 +1,7 @@
 """How an instrument can fail. Messages begin with the instrument's name on the bench."""
 
 from ..common.errors import DiodelabError, InputError
+from ..common.quantities import format_quantity
 
 
 class BenchError(InputError):
@@ -25,6 +26,17 @@ class WrongInstrumentError(DiodelabError):
 
 class SensorError(DiodelabError):
     """A thermometer or a heater is open, shorted or beyond its range."""
+
+
+class LimitError(DiodelabError):
+    """A measured value is beyond the sample's limits."""
+
+    @classmethod
+    def of(cls, quantity: str, value: float, limit: float, unit: str) -> "LimitError":
+        return cls(
+            f"the measured {quantity}, {format_quantity(value, unit)}, "
+            f"is beyond the limit of {format_quantity(limit, unit)}"
+        )
 
 
 def refuse(objections: list[str]) -> None:

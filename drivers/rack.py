@@ -1,6 +1,7 @@
 """A bench's instruments by name, and in their roles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from .link.visa import load_back_ends
 from .roles import CVRole, IVRole, SweepRole, Thermostat
 from .roles.combined.assembly import SAMPLE_ROLES, iv_sweepers
 from .roles.condition import Condition
+from .roles.sweep import Watch
 from .roles.switch import Switch
 from .roles.thermostat import WithThermometer
 from .safe_state import SafeReport, switch_all_off
@@ -44,12 +46,14 @@ class Rack:
         for part in self.parts.values():
             part.attach(self.parts)
         self.drivers = [part for part in self.parts.values() if isinstance(part, Driver)]
+        self.meanwhile: Callable[[], None] = lambda: None  # during a ramp; it may raise to end it
+        watch = Watch(self._confirm, lambda: self.meanwhile())
         sweepers = iv_sweepers(self.parts)
-        self.conditions = self._conditions(sweepers)
+        self.conditions = self._conditions(sweepers, watch._replace(confirm=lambda: None))
         sign = surroundings.wiring.sign
         self._sweeping: dict[str, dict[str, SweepRole[Any, Any, Any]]] = {
             role: {
-                name: kind(sweeper, sign, self._confirm)
+                name: kind(sweeper, sign, surroundings.clock, watch)
                 for name, sweeper in found.items()
                 if not entries[name].sets
             }
@@ -103,7 +107,6 @@ class Rack:
 
     def take_over(self) -> None:
         """Switches off whatever a power cut may have left on, apart from the thermostats."""
-        self._forget()
         for part in self.parts.values():
             if "thermostat" not in part.roles:
                 part.off()
@@ -149,7 +152,8 @@ class Rack:
 
     def recover(self) -> None:
         """After an `InstrumentError`: reconnects and discards late replies. Configure next."""
-        self._forget()
+        for role in self._sweep_roles():
+            role.doubt()
         if self._switches:
             self._routed = None
         for driver in self.drivers:
@@ -157,14 +161,22 @@ class Rack:
         for condition in self.conditions.values():
             condition.confirm()
 
+    def wind_down(self, meanwhile: Callable[[], None]) -> None:
+        """Ramps every source to zero, until `meanwhile` raises. `make_safe` comes next."""
+        self.meanwhile = meanwhile
+        with suppress(Exception):
+            for role in self._sweep_roles():
+                role.ramp_down()
+            for condition in self.conditions.values():
+                condition.off()
+
     def make_safe(self) -> list[SafeReport]:
         """Cuts every output, on all instruments at once, and reports on each. Never raises.
 
         Needs no `open`, and sends every off command before it waits for any reply.
         """
-        self._forget()
-        for condition in self.conditions.values():
-            condition.forget()
+        for each in (*self._sweep_roles(), *self.conditions.values()):
+            each.forget()
         # Zero check protects only the electrometer, so a dead one leaves nothing on.
         reports, live = switch_all_off(self.parts.values()), self.outputs
         return [report for report in reports if report.instrument in live]
@@ -176,7 +188,7 @@ class Rack:
     def _first(self, role: str) -> Any:
         return next(iter(self.in_role(role).values()), None)
 
-    def _conditions(self, sweepers: Mapping[str, Any]) -> dict[str, Condition]:
+    def _conditions(self, sweepers: Mapping[str, Any], watch: Watch) -> dict[str, Condition]:
         found: dict[str, Condition] = {}
         for name, part in self.parts.items():
             entry = part.entry
@@ -189,7 +201,8 @@ class Rack:
             elif other := found.get(entry.sets):
                 raise BenchError(name, "sets", f"{other.instrument} sets {entry.sets} already")
             else:
-                found[entry.sets] = Condition(part, IVRole(sweepers[name], 1, lambda: None))
+                source = IVRole(sweepers[name], 1, self._surroundings.clock, watch)
+                found[entry.sets] = Condition(part, source)
         return found
 
     def _thermostat(self) -> Thermostat | None:
@@ -201,13 +214,12 @@ class Rack:
             raise BenchError(thermometer.name, "model", cause)
         return WithThermometer(controller, thermometer)
 
-    def _forget(self) -> None:
-        for found in self._sweeping.values():
-            for role in found.values():
-                role.forget()
+    def _sweep_roles(self) -> list[SweepRole[Any, Any, Any]]:
+        return [role for found in self._sweeping.values() for role in found.values()]
 
     def _sources_off(self) -> None:
-        self._forget()
+        for role in self._sweep_roles():
+            role.ramp_down()
         for part in self.parts.values():
             if SAMPLE_ROLES.intersection(part.roles) and not part.entry.sets:
                 part.off()

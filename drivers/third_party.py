@@ -1,9 +1,12 @@
 """Bases that put any PyMeasure instrument in a role. `docs/instruments.md` has an example."""
 
+import operator
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, reduce
+from statistics import fmean
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pymeasure.instruments import Instrument
@@ -23,7 +26,7 @@ from .roles import (
 
 S = TypeVar("S", IVSettings, CVSettings)
 L = TypeVar("L")
-R = TypeVar("R")
+R = TypeVar("R", IVReading, CVReading)
 
 
 class _Wrapper(Driver[BusEntry]):
@@ -64,6 +67,7 @@ class _Wrapper(Driver[BusEntry]):
 
 class _SweepWrapper(_Wrapper, Generic[S, L, R]):
     point_seconds: ClassVar[float] = 0.1
+    _reading: Callable[..., R]
 
     @abstractmethod
     def set_up(self, settings: S) -> None:
@@ -80,15 +84,16 @@ class _SweepWrapper(_Wrapper, Generic[S, L, R]):
         return []
 
     def seconds(self, settings: S, levels: Sequence[L]) -> float:
-        return len(levels) * (self.point_seconds + settings.delay)
+        return len(levels) * (self._readings(settings) * self.point_seconds + settings.delay)
 
     def batch_size(self, settings: S) -> int:
         return 1
 
     def configure(self, settings: S) -> Snapshot:
         self.off()
+        self._settings = settings
         with self._retryable():
-            self.set_up(settings)
+            self.set_up(replace(settings, delay=0.0, averages=1))  # both are done here
         return {self.name: {"driver": type(self).__qualname__}}
 
     def switch_on(self) -> None:
@@ -98,19 +103,34 @@ class _SweepWrapper(_Wrapper, Generic[S, L, R]):
     def measure(self, levels: Sequence[L]) -> list[R]:
         self.get_in_step()
         with self._retryable():
-            return [self.point(level) for level in levels]
+            return [self._averaged(level) for level in levels]
+
+    @staticmethod
+    def _readings(settings: S) -> int:
+        return settings.averages + bool(settings.delay)
+
+    def _averaged(self, level: L) -> R:
+        """`point` is all that sets a level, so a delay follows a reading that is thrown away."""
+        if self._settings.delay:
+            self.point(level)
+            self.clock.sleep(self._settings.delay)
+        readings = [self.point(level) for _ in range(self._settings.averages)]
+        *values, statuses = zip(*readings, strict=True)
+        return self._reading(*map(fmean, values), int(reduce(operator.or_, statuses)))
 
 
 class PyMeasureIV(_SweepWrapper[IVSettings, float, IVReading]):
     """Makes a PyMeasure instrument the I-V source and meter."""
 
     roles = ("iv",)
+    _reading = IVReading
 
 
 class PyMeasureCV(_SweepWrapper[CVSettings, CVLevel, CVReading]):
     """Makes a PyMeasure instrument the capacitance meter."""
 
     roles = ("cv",)
+    _reading = CVReading
 
 
 class PyMeasureThermostat(_Wrapper):

@@ -14,7 +14,7 @@ from .server import Connection, Server
 LONGEST_SLEEP = 1e6  # s
 OPERATIONS = (
     *("now", "sleep", "operator", "inject"),
-    *("truth", "readings", "settings", "current", "admittance"),
+    *("truth", "readings", "voltages", "settings", "current", "admittance"),
 )
 
 
@@ -65,6 +65,8 @@ class ControlConnection(Connection):
                 return asdict(world.truth())
             case "readings":
                 return list(world.readings)
+            case "voltages":
+                return list(world.voltages)
             case "settings":
                 if (name := request["instrument"]) not in world.devices:
                     raise InputError(

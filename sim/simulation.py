@@ -46,6 +46,10 @@ class SimulationClient:
         """What lay behind each of the latest 50,000 readings, oldest first."""
         return [TrueReading(*fields) for fields in self._link.call("readings")]
 
+    def voltages(self) -> list[tuple[float, float]]:
+        """The time and the new voltage, for each of the latest 50,000 changes at the sample."""
+        return [(time, volts) for time, volts in self._link.call("voltages")]
+
     def settings(self, instrument: str) -> dict[str, Any]:
         """A look inside an emulator, which it does not notice."""
         return self._link.call("settings", instrument=instrument)
@@ -92,6 +96,9 @@ class Simulation(SimulationClient):
 
     def readings(self) -> list[TrueReading]:
         return super().readings() if self._server else list(self._world.readings)
+
+    def voltages(self) -> list[tuple[float, float]]:
+        return super().voltages() if self._server else list(self._world.voltages)
 
     def close(self) -> None:
         super().close()

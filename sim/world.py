@@ -42,6 +42,7 @@ class World(Generic[Instrument]):
         self.circuit = Circuit(sample)
         self.devices: dict[str, Instrument] = {}
         self.readings: deque[TrueReading] = deque(maxlen=KEPT_READINGS)
+        self.voltages: deque[tuple[float, float]] = deque(maxlen=KEPT_READINGS)
         self.incidents: deque[Incident] = deque(maxlen=KEPT_INCIDENTS)
         self._cryostat = Cryostat(sample.cryostat, seed)
         self._thermal_time = 0.0
@@ -97,6 +98,10 @@ class World(Generic[Instrument]):
 
     def note(self, kind: IncidentKind, instrument: str, detail: str) -> None:
         self.incidents.append(Incident(self.clock.now, kind, instrument, detail[:200]))
+
+    def see_voltage(self, volts: float) -> None:
+        """A source has changed what is across the sample. `volts` has the instrument's sign."""
+        self.voltages.append((self.clock.now, self.circuit.sign * volts))
 
     def record(self, instrument: str, point: Point, *small_signal: float) -> None:
         now, kelvin = self.clock.now, self.kelvin

@@ -26,6 +26,7 @@ from ...common.documents import (
 )
 from ...common.errors import InputError
 from ...common.quantities import parse_quantity
+from ...drivers.entries import Slew
 from ...drivers.roles import Envelope
 from ..steps.sweep_specs import CFSpec, CVSpec, IVSpec, OneOrMore, stepped, stepped_count
 
@@ -107,6 +108,7 @@ class Limits(Section):
     current: Amperes = Field(gt=0)
     voltage: tuple[Volts, Volts]
     power: Watts | None = Field(None, gt=0)
+    slew: Slew | None = None
     temperature: tuple[Kelvin, Kelvin] | None = None
 
     @field_validator("voltage", "temperature", mode="before")
@@ -130,7 +132,7 @@ class Limits(Section):
 
     @property
     def envelope(self) -> Envelope:
-        return Envelope(self.current, self.voltage)
+        return Envelope(self.current, self.voltage, self.power, self.slew)
 
 
 class SettleRule(Section):

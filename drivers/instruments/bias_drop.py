@@ -28,22 +28,23 @@ class BiasDrop:
         """Only `sure_ohms` of the resistor are trusted to hold the current down."""
         self._ohms, self._sure_ohms = ohms, sure_ohms
         self._nodes = [Node(0.0, 0.0, 0.0)]
+        self._reach = -math.inf, math.inf  # the survey itself goes only where it is safe
 
     def survey(
         self, conductance: Callable[[float], float], span: tuple[float, float], limit: float
     ) -> None:
         """Walks out from zero to each end of `span`, or as far as the current stays in `limit`."""
-        self._nodes = [Node(0.0, 0.0, 0.0)]
         if ends := [end for end, sign in zip(span, (-1, 1), strict=True) if sign * end > 0]:
             at_zero = conductance(0.0)
             self._nodes = [Node(0.0, 0.0, _slope(at_zero, self._ohms))]
             for end in ends:
                 self._walk(conductance, at_zero, end, HEADROOM * limit)
             self._nodes.sort()
+        self._reach = self._nodes[0].bias, self._nodes[-1].bias
 
     def permitted(self, bias: float) -> float:
         """The nearest bias that the survey reached."""
-        return min(max(bias, self._nodes[0].bias), self._nodes[-1].bias)
+        return min(max(bias, self._reach[0]), self._reach[1])
 
     def at_sample(self, bias: float) -> float:
         if len(self._nodes) == 1:

@@ -51,6 +51,7 @@ class E4980A(LCRMeter[BridgeEntry], ScpiDriver[BridgeEntry]):
     most_bias = 40.0
     most_averages = 256
     bias_ohms_documented = True
+    moves_blindly = True
     spots: ClassVar[int] = 201
     frequency_step: ClassVar[float] = 1e-3  # share of the frequency
     milliseconds: ClassVar[dict[float, tuple[float, ...]]] = {  # short, medium, long
@@ -147,6 +148,12 @@ class E4980A(LCRMeter[BridgeEntry], ScpiDriver[BridgeEntry]):
     def _bias_on(self) -> None:
         self.expect({":BIAS:VOLT": 0.0, ":FUNC:IMP": "CPG"})
         self.expect({":BIAS:STAT": True}, after=":BIAS:STAT 1")
+
+    def move_seconds(self, settings: CVSettings) -> float:
+        return 2 * COMMAND_SECONDS + self.link.wire_seconds(36)
+
+    def _set_bias(self, volts: float) -> None:
+        self.expect({":BIAS:STAT": True}, after=f":BIAS:VOLT {spell(volts)}")
 
     def _point(self, settings: CVSettings, level: CVLevel) -> Admittance:
         program = f":FREQ {spell(level.frequency)};:BIAS:VOLT {spell(level.bias)};:TRIG:IMM;*OPC?"

@@ -107,6 +107,12 @@ class HP4192A(LCRMeter[LCREntry]):
         for _ in range(2):  # it cannot be read back, and a lost one would go unnoticed
             self._set("I1")
 
+    def move_seconds(self, settings: CVSettings) -> float:
+        return PAUSE + self.link.wire_seconds(12, 1)
+
+    def _set_bias(self, volts: float) -> None:
+        self._set(f"BI{volts + 0.0:.2f}EN")
+
     def _point(self, settings: CVSettings, level: CVLevel) -> Admittance:
         if level.frequency != self._frequency[0]:
             self._tune(level.frequency)

@@ -57,8 +57,9 @@ class Keithley220(DdcDriver[Entry220]):
         self.apply({"F": 1})
 
     def force(self, current: float, limit: int) -> None:
-        """No current ever flows under the limit of another, which may be of the other sign."""
-        limiting = "" if limit == self._wanted[1] else f"I0XV{limit}X"
+        """No current ever flows under the limit that was meant for the other sign."""
+        reverses = current * self._wanted[0] <= 0
+        limiting = "" if limit == self._wanted[1] else f"{'I0X' * reverses}V{limit}X"
         self.tell(f"{limiting}I{current + 0.0:.4E}X")
         self._wanted = current, limit
         self.is_limited()

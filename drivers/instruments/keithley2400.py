@@ -1,6 +1,7 @@
 """Keithley 2400 SourceMeter.
 
-`:MEAS?` and `:CONF` are never sent: they switch the output on and reset the compliance.
+`:MEAS?` and `:CONF` are never sent: they switch the output on and reset the compliance. Nor is
+a list, at whose end the output leaves its last level.
 """
 
 import math
@@ -10,14 +11,13 @@ from ...common.status import Status
 from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect, Serial
-from ..roles import BATCH_SECONDS, IVReading, IVSettings
+from ..roles import IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, Settings, measured, spell
 from .scpi_source_meter import ScpiSourceMeter
-from .source_meter import functions
+from .source_meter import LEVEL_SECONDS, functions
 
 FIELD = r"[+-]\d\.\d{6}E[+-]\d\d"
-LIST_LENGTH = 100
-POINT_CHARACTERS = 2 * 42 + 7  # its reply twice, and its place in the list
+POINT_CHARACTERS = 33 + 2 * 42  # its message, and its reply twice
 
 OVERFLOWED = 1 << 0
 LIMITED = 1 << 3 | 1 << 4 | 1 << 16  # by the compliance, the overvoltage limit or a fixed range
@@ -54,9 +54,6 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
     corners = ((21.0, 1.05), (210.0, 0.105))
     overvoltages = (20,)
 
-    def batch_size(self, settings: IVSettings) -> int:
-        return max(1, min(LIST_LENGTH, int(BATCH_SECONDS / self._point_seconds(settings))))
-
     def send_off(self) -> None:
         self.clear()  # during a sweep, :OUTP OFF would wait for its end
         self.write(":ABOR")
@@ -64,18 +61,13 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
         self.write(":SOUR:VOLT:MODE FIX;:SOUR:CURR:MODE FIX;:SOUR:VOLT 0;:SOUR:CURR 0")
 
     def _readings(self, levels: Sequence[float]) -> list[IVReading]:
-        source, count = functions(self._settings)[0], len(levels)
-        if count == 1:  # a fixed level, unlike a list's, stays applied
-            program = f":SOUR:{source}:MODE FIX;:SOUR:{source} {spell(levels[0])}"
-        else:
-            program = f":SOUR:LIST:{source} {','.join(map(spell, levels))};:SOUR:{source}:MODE LIST"
-        # With the output off, :READ? gives error 803 and no reply.
-        state = {":OUTP": True, ":TRIG:COUN": count, **self._vital}
-        self.expect(state, after=f"{program};:TRIG:COUN {count}")
-        seconds = count * (self._point_seconds(self._settings) + 0.01)
-        [data] = self.ask_twice(":READ?;:FETC?", seconds=seconds)
-        fields = self.matched(rf"{FIELD}(,{FIELD}){{{3 * count - 1}}}", data)[0].split(",")
-        return [decode(fields[at : at + 3]) for at in range(0, len(fields), 3)]
+        self.expect({":OUTP": True, **self._vital})  # else :READ? gives error 803 and no reply
+        return [*map(self._point, levels)]
+
+    def _point(self, level: float) -> IVReading:
+        message = f":SOUR:{functions(self._settings)[0]} {spell(level)};:READ?;:FETC?"
+        [data] = self.ask_twice(message, seconds=self._point_seconds(self._settings) + 0.2)
+        return decode(self.matched(f"({FIELD}),({FIELD}),({FIELD})", data).groups())
 
     def _reset(self) -> None:
         """Even under autorange, it refuses a compliance below 0.1 % of the present range."""
@@ -95,7 +87,6 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
             ":OUTP:SMOD": "NORM",
             **self._vital,
             **self._source_range(settings),
-            ":SOUR:SWE:RANG": "FIX" if source == "VOLT" else "AUTO",
             # Unless it is measured, the sourced field repeats the set point even in compliance.
             ":SENS:FUNC:CONC": True,
             ":SENS:FUNC": '"VOLT","CURR"',
@@ -109,14 +100,14 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
         }
 
     def _sweep_seconds(self, settings: IVSettings, count: int) -> float:
-        lists = math.ceil(count / self.batch_size(settings))
-        each_list = 5e-3 + 9 * COMMAND_SECONDS + self.link.wire_seconds(140, 4)
-        return self.apply_seconds(30) + lists * each_list + count * self._point_seconds(settings)
+        batches = math.ceil(count / self.batch_size(settings))
+        checking = batches * (3 * COMMAND_SECONDS + self.link.wire_seconds(60))
+        return self.apply_seconds(30) + checking + count * self._point_seconds(settings)
 
     def _point_seconds(self, settings: IVSettings) -> float:
         conversions = 4 * settings.averages  # voltage, current, and two for the autozero
         integration = conversions * settings.nplc / self.surroundings.wiring.mains
-        wire = self.link.wire_seconds(POINT_CHARACTERS, 0)
+        wire = LEVEL_SECONDS + 3 * COMMAND_SECONDS + self.link.wire_seconds(POINT_CHARACTERS)
         return integration + 2.3e-3 + (settings.delay or 1.5e-3) + wire
 
     def _learn(self) -> None:

@@ -1,4 +1,7 @@
-"""Keithley 2450 SourceMeter, in its native SCPI."""
+"""Keithley 2450 SourceMeter, in its native SCPI.
+
+Its own sweeps are not used, as each ends with the output off.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +11,12 @@ from ...common.status import Status
 from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect
-from ..roles import BATCH_SECONDS, IVReading, IVSettings
+from ..roles import IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, NUMBER, Settings, measured, spell
 from .scpi_source_meter import ScpiSourceMeter
-from .source_meter import functions
+from .source_meter import LEVEL_SECONDS, functions
 
 ELEMENTS = '"defbuffer1",SOUR,READ'
-SHORTEST_LIST = 4  # fewer levels are quicker one at a time
-LEVEL_SECONDS = 0.0115  # that a list saves on each point
-LIMITED = 1 << 2 | 1 << 5  # in the source status: by the overvoltage limit, or the compliance
 
 
 class Keithley2450(ScpiSourceMeter[BusEntry]):
@@ -30,9 +30,6 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
     unlocked_volts = 37.0
     least_compliance: ClassVar[dict[str, float]] = {"CURR": 1e-9, "VOLT": 0.02}
 
-    def batch_size(self, settings: IVSettings) -> int:
-        return max(1, min(100, int(BATCH_SECONDS / self._point_seconds(settings))))
-
     def send_off(self) -> None:
         self.clear()
         self.write(":ABOR")
@@ -40,7 +37,8 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
         self.write(":SOUR:VOLT 0;:SOUR:CURR 0")
 
     def _readings(self, levels: Sequence[float]) -> list[IVReading]:
-        return self._list(levels) if len(levels) >= SHORTEST_LIST else [*map(self._point, levels)]
+        self.expect(self._vital)
+        return [*map(self._point, levels)]
 
     def _point(self, level: float) -> IVReading:
         source, limit = functions(self._settings)[0], self._limit(self._settings)
@@ -54,22 +52,6 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
         self.matched("00|11", tripped + again)
         sourced, sensed = self.matched(f"({NUMBER}),({NUMBER})", data).groups()
         return self._decode(sourced, sensed, tripped == "1")
-
-    def _list(self, levels: Sequence[float]) -> list[IVReading]:
-        source, count = functions(self._settings)[0], len(levels)
-        values = ",".join(map(spell, levels))
-        program = f":SOUR:LIST:{source} {values};:SOUR:SWE:{source}:LIST 1,0,1,OFF"
-        self.expect({":OUTP": True, **self._vital}, after=program)
-        self.raise_errors()
-        # A sweep switches the output on by itself, so the compliance travels in the same message.
-        limit = f"{self._limit(self._settings)} {spell(self._settings.compliance)}"
-        fetch = f":TRAC:DATA? 1,{count},{ELEMENTS},SOURSTAT"
-        seconds = count * (self._point_seconds(self._settings) + 0.01)
-        [data] = self.ask_twice(f"{limit};:TRAC:CLE;:INIT;*WAI;{fetch};{fetch}", seconds=seconds)
-        fields = self.matched(rf"{NUMBER}(,{NUMBER}){{{3 * count - 1}}}", data)[0].split(",")
-        self.switch_on()  # a sweep ends with the output off
-        points = zip(fields[::3], fields[1::3], fields[2::3], strict=True)
-        return [self._decode(a, b, bool(int(float(word)) & LIMITED)) for a, b, word in points]
 
     def _decode(self, sourced: str, sensed: str, limited: bool) -> IVReading:
         values = measured(sourced), measured(sensed)
@@ -106,16 +88,14 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
         return ":SOUR:VOLT:ILIM" if settings.source == "voltage" else ":SOUR:CURR:VLIM"
 
     def _sweep_seconds(self, settings: IVSettings, count: int) -> float:
-        size = min(self.batch_size(settings), count)
-        if size < SHORTEST_LIST:
-            moving = count * (LEVEL_SECONDS + 4 * COMMAND_SECONDS)
-        else:
-            moving = math.ceil(count / size) * (LEVEL_SECONDS + self.apply_seconds(8))
-        return self.apply_seconds(24) + moving + count * self._point_seconds(settings)
+        batches = math.ceil(count / self.batch_size(settings))
+        checking = batches * (2 * COMMAND_SECONDS + self.link.wire_seconds(50))
+        return self.apply_seconds(24) + checking + count * self._point_seconds(settings)
 
     def _point_seconds(self, settings: IVSettings) -> float:
         integration = 3 * settings.averages * settings.nplc / self.surroundings.wiring.mains
-        return integration + (settings.delay or 1.5e-3) + 0.5e-3 + self.link.wire_seconds(70, 0)
+        exchange = LEVEL_SECONDS + 6 * COMMAND_SECONDS + self.link.wire_seconds(210)
+        return integration + (settings.delay or 1.5e-3) + 0.5e-3 + exchange
 
     def _interlock_closed(self) -> bool:
         return self.ask_state(":OUTP:INT:TRIP?")  # "tripped" means that it allows high voltage

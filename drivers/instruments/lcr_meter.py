@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 from pydantic import Field
@@ -88,13 +89,25 @@ class LCRMeter(Driver[LCREntryType]):
         return {self.name: self._set_up(settings)}
 
     def switch_on(self) -> None:
+        if any(self._settings.span):
+            self._bias_on()
+
+    def survey(self, visit: Callable[[float], AbstractContextManager[None]]) -> None:
+        """Finds how far the bias may go, and how much of it the sample gets."""
         settings = self._settings
+
+        def conductance(bias: float) -> float:
+            with visit(bias):
+                return self._conductance(bias)
+
         self._drop = self._new_drop()
         if any(settings.span):
-            self._bias_on()
             self._set_speed(for_survey(settings))
-            self._drop.survey(self._conductance, settings.span, settings.envelope.current)
+            self._drop.survey(conductance, settings.span, settings.envelope.current)
             self._set_speed(settings)
+
+    def move_to(self, volts: float) -> None:
+        self._set_bias(self._drop.permitted(volts))
 
     def measure(self, levels: Sequence[CVLevel]) -> list[CVReading]:
         return [self._reading(level) for level in levels]
@@ -143,6 +156,9 @@ class LCRMeter(Driver[LCREntryType]):
     @abstractmethod
     def _bias_on(self) -> None:
         """At 0 V."""
+
+    @abstractmethod
+    def _set_bias(self, volts: float) -> None: ...
 
     @abstractmethod
     def _point(self, settings: CVSettings, level: CVLevel) -> Admittance: ...

@@ -4,13 +4,14 @@ from abc import abstractmethod
 
 from ..base import BusEntryType
 from ..roles import IVSettings
-from .scpi import ScpiDriver, Settings
-from .source_meter import SourceMeter, functions, idle_level
+from .scpi import COMMAND_SECONDS, ScpiDriver, Settings
+from .source_meter import LEVEL_SECONDS, SourceMeter, functions, idle_level
 
 
 class ScpiSourceMeter(SourceMeter[BusEntryType], ScpiDriver[BusEntryType]):
     """The names are those of Keithley's SCPI, unless a model gives its own."""
 
+    moves_blindly = True
     _vital: Settings  # what a power cycle would change, and the sample's safety rests on
 
     def switch_on(self) -> None:
@@ -18,6 +19,12 @@ class ScpiSourceMeter(SourceMeter[BusEntryType], ScpiDriver[BusEntryType]):
         # compliance that we did not set.
         for change in ({self._level: idle_level(self._settings)}, {self._output: True}):
             self.expect({**change, **self._vital}, after=self.commands(change))
+
+    def move_to(self, volts: float) -> None:
+        self.expect({self._output: True}, after=self.commands({self._level: volts}))
+
+    def move_seconds(self, settings: IVSettings) -> float:
+        return LEVEL_SECONDS + 2 * COMMAND_SECONDS + self.link.wire_seconds(28)
 
     def is_off(self) -> bool:
         return not self.ask_state(self.queries([self._output]))

@@ -23,6 +23,7 @@ from .scpi import Range, smallest_range
 MOST_AVERAGES = 100
 MOST_IN_A_BATCH = 100
 LONGEST_DELAY = 999.0
+LEVEL_SECONDS = 0.007  # to set one
 RANGING_SECONDS = 0.12  # that a typical sweep spends on changing range
 PROBE_VOLTS = 0.05  # with which the sense leads are tried
 PROBE_AMPS = 1e-8  # the least compliance meanwhile; less would charge a large diode too slowly

@@ -27,7 +27,9 @@ class Condition:
             cause = "give it its own 'limits', like {current: 20 mA, voltage: [0 V, 3 V]}"
             raise BenchError(part.name, "sets", cause)
         self._source = source
-        self._envelope = Envelope(entry.limits.current, entry.limits.voltage)
+        self._envelope = Envelope(
+            entry.limits.current, entry.limits.voltage, slew=entry.limits.slew
+        )
         try:
             self._calibration = {value: _level(text) for value, text in entry.calibration.items()}
         except InputError as error:

@@ -1,6 +1,7 @@
 """The C-V role: sets a bias and a frequency, and measures the admittance."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -33,12 +34,21 @@ class CVReading(NamedTuple):
 
 
 class CVRole(SweepRole[CVSettings, CVLevel, CVReading]):
+    _frequency = 1e6  # for a meter that has to measure on its way along a ramp
+
+    def measure(self, levels: Sequence[CVLevel]) -> list[CVReading]:
+        self._frequency = levels[0].frequency if levels else self._frequency
+        return super().measure(levels)
+
     def _breaches(self, settings: CVSettings) -> list[str]:
         (low, high), peak = settings.span, math.sqrt(2) * settings.level
         return self._beyond(settings.envelope, "the bias with its signal", low - peak, high + peak)
 
     def _value(self, level: CVLevel) -> float:
         return level.bias
+
+    def _at(self, volts: float) -> CVLevel:
+        return CVLevel(volts, self._frequency)
 
     def _own_level(self, level: CVLevel) -> CVLevel:
         return CVLevel(self._sign * level.bias, level.frequency)

@@ -1,10 +1,15 @@
 """The I-V role: forces a voltage or a current, and measures both."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from .sweep import Envelope, SweepRole, amperes, directions
+from ..errors import LimitError
+from .ramp import HIGH_VOLTS
+from .sweep import Envelope, SweepRole, amperes, directions, volts
 
+READING_MARGIN = 0.02  # a source in compliance reads a little above it
+CURRENT_OFFSET = 1e-9  # and a meter has an offset
 _ROUNDING = 1 + 1e-9
 
 
@@ -40,7 +45,32 @@ class IVRole(SweepRole[IVSettings, float, IVReading]):
         if not current <= settings.envelope.current * _ROUNDING:
             limit = amperes(settings.envelope.current)
             found.append(f"the current may reach {amperes(current)}, above the limit of {limit}")
+        reach = (
+            max(map(abs, settings.span)) if settings.source == "voltage" else settings.compliance
+        )
+        if settings.envelope.slew and reach > HIGH_VOLTS and not self._forces_voltage(settings):
+            found.append(
+                f"a current is forced, so the voltage may leap to {volts(reach)} whatever 'slew' "
+                f"says; use a voltage source, stay within {volts(HIGH_VOLTS)}, or leave 'slew' out"
+            )
         return found
+
+    def _forces_voltage(self, settings: IVSettings) -> bool:
+        return settings.source == "voltage" and getattr(self.sweeper, "forces_voltage", True)
+
+    def _watched(self, settings: IVSettings) -> bool:
+        power = settings.envelope.power or math.inf
+        return max(map(abs, settings.span)) * settings.compliance > power
+
+    def _watch(self, settings: IVSettings, reading: IVReading) -> None:
+        limits, current = settings.envelope, abs(reading.current)
+        if current > limits.current * (1 + READING_MARGIN) + CURRENT_OFFSET:
+            raise LimitError.of("current", current, limits.current, "A")
+        if limits.power and current * abs(reading.voltage) > limits.power * (1 + READING_MARGIN):
+            raise LimitError.of("power", current * abs(reading.voltage), limits.power, "W")
+
+    def _at(self, volts: float) -> float:
+        return volts
 
     def _value(self, level: float) -> float:
         return level

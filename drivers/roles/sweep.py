@@ -1,13 +1,17 @@
 """What the I-V and C-V roles share: the polarity, the sample's limits, and the order of calls."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+from ...common.clock import Clock
 from ...common.errors import InputError
 from ...common.quantities import format_quantity
-from ..errors import refuse
+from ..errors import InstrumentError, refuse
+from .ramp import DEFAULT_SLEW, HIGH_VOLTS, Ramp
 
 if TYPE_CHECKING:
     from .cv import CVSettings
@@ -31,10 +35,22 @@ class Envelope:
 
     current: float
     voltage: tuple[float, float]
+    power: float | None = None
+    slew: float | None = None  # V/s; None leaves it to `ramp.DEFAULT_SLEW`, at high voltages
 
 
 class Sweeper(Protocol[Settings, Level, Reading]):
-    """What a driver writes. It works in its own polarity, and is given only valid arguments."""
+    """What a driver writes. It works in its own polarity, and is given only valid arguments.
+
+    The output stays at the last level until the next. These are optional:
+
+    - `move_to(volts)` sets a voltage without measuring, and `move_seconds(settings)` says how long
+      that takes. Without them, a ramp measures at each of its steps.
+    - `moves_blindly = True` promises that `move_to` cannot switch on an output that is off, so that
+      a ramp to zero may be tried after a fault.
+    - `forces_voltage = False` says that it reaches a voltage only by searching with a current.
+    - `survey(visit)` follows `switch_on`, and sets each voltage inside `with visit(volts)`.
+    """
 
     def objections(self, settings: Settings, levels: Sequence[Level]) -> list[str]:
         """Why it cannot do the sweep, or not safely; empty when it can."""
@@ -65,6 +81,13 @@ class Sweeper(Protocol[Settings, Level, Reading]):
         ...
 
 
+class Watch(NamedTuple):
+    """The rest of the bench, as a sweep needs it."""
+
+    confirm: Callable[[], None]  # after each batch: raises if the path or a condition has changed
+    meanwhile: Callable[[], None]  # called often during a ramp, which it ends by raising
+
+
 def volts(value: float) -> str:
     return format_quantity(value, "V")
 
@@ -85,59 +108,126 @@ def directions(span: tuple[float, float]) -> list[int]:
 class SweepRole(ABC, Generic[S, L, R]):
     """A `Sweeper` as a run uses it. The output is on from the first `measure` until `off`."""
 
-    def __init__(self, sweeper: Sweeper[S, L, R], sign: int, confirm: Callable[[], None]) -> None:
-        """`confirm` raises if the sample is no longer connected to this role."""
-        self.sweeper, self._sign, self._confirm = sweeper, sign, confirm
+    def __init__(self, sweeper: Sweeper[S, L, R], sign: int, clock: Clock, bench: Watch) -> None:
+        self.sweeper, self._sign, self._clock, self._bench = sweeper, sign, clock, bench
         self._settings: S | None = None
         self._state: Literal["unknown", "ready", "on"] = "unknown"
+        self._ramp: Ramp | None = None  # while the output may be on
 
     def objections(self, settings: S, levels: Sequence[L]) -> list[str]:
+        """Why this bench cannot do the sweep, or not safely; empty when it can."""
         own = [self._own_level(level) for level in levels]
         return self.sweeper.objections(self._own(settings), own) or self._breaches(settings)
 
     def seconds(self, settings: S, levels: Sequence[L]) -> float:
+        """Expected bench time from `configure` to the end of `off`."""
         own = [self._own_level(level) for level in levels]
-        return self.sweeper.seconds(self._own(settings), own)
+        surveyed = [end for end in settings.span if end] if hasattr(self.sweeper, "survey") else []
+        path = [*surveyed, *map(self._value, levels)]
+        return self.sweeper.seconds(self._own(settings), own) + self._new_ramp(settings).seconds(
+            path
+        )
+
+    def slew(self, settings: S) -> float:
+        """The V/s that this sweep keeps to; infinite if it goes straight to each level."""
+        if not self._forces_voltage(settings):
+            return math.inf
+        high = max(map(abs, settings.span)) > HIGH_VOLTS
+        return settings.envelope.slew or (DEFAULT_SLEW if high else math.inf)
 
     def batch_size(self, settings: S) -> int:
-        return self.sweeper.batch_size(self._own(settings))
+        """How many levels one `measure` may take, so that stopping stays prompt."""
+        return 1 if self.slew(settings) < math.inf else self.sweeper.batch_size(self._own(settings))
 
     def configure(self, settings: S) -> Snapshot:
-        self._state, self._settings = "unknown", None
+        """Sets up from any state, and leaves the output off. Gives the settings as read back."""
         refuse(self.objections(settings, []))
+        self.ramp_down()
+        self._settings = None
         snapshot = self.sweeper.configure(self._own(settings))
         self._state, self._settings = "ready", settings
         return snapshot
 
     def measure(self, levels: Sequence[L]) -> list[R]:
+        """One reading a level, or `InstrumentError`. The output stays at the last level."""
         if (settings := self._settings) is None:
             raise InputError("configure the sweep before measuring")
         low, high = settings.span
         for value in map(self._value, levels):
             if not low - abs(low) * 1e-9 <= value <= high + abs(high) * 1e-9:
                 raise InputError(f"the level {value:g} is outside the span {low:g} to {high:g}")
-        refuse(self.objections(settings, levels))
+        own = [self._own_level(level) for level in levels]
+        refuse(self.sweeper.objections(self._own(settings), own))
         if self._state == "unknown":
             self.configure(settings)
-        was_on, self._state = self._state == "on", "unknown"
-        if not was_on:
-            self.sweeper.switch_on()
-        own = [self._own_level(level) for level in levels]
-        size = self.batch_size(settings)
+        self._state = "unknown"
+        ramp = self._ramp or self._switch_on(settings)
         readings: list[R] = []
-        for start in range(0, len(own), size):
-            readings += self.sweeper.measure(own[start : start + size])
-        self._confirm()
+        for start in range(0, len(own), self._size):
+            batch = own[start : start + self._size]
+            if ramp.slew == math.inf:
+                readings += self.sweeper.measure(batch)
+            else:
+                with ramp.to(self._value(*batch), self._bench.meanwhile):
+                    readings += self.sweeper.measure(batch)
+        self._bench.confirm()
         self._state = "on"
         return readings if self._sign > 0 else [self._reversed(each) for each in readings]
 
     def off(self) -> None:
-        self.forget()
+        """Ramps to zero, switches the output or bias off, and confirms it."""
+        self.ramp_down()
         self.sweeper.off()
 
-    def forget(self) -> None:
+    def ramp_down(self) -> None:
+        """As far as the instrument obeys. Whatever follows cuts the rest."""
+        self._state = "unknown"
+        if self._ramp and (self._ramp.is_sure or getattr(self.sweeper, "moves_blindly", False)):
+            with suppress(InstrumentError):
+                self._ramp.to_zero(self._bench.meanwhile)
+        self._ramp = None
+
+    def doubt(self) -> None:
         """The instruments may have changed, so the next `measure` sets them up again."""
         self._state = "unknown"
+
+    def forget(self) -> None:
+        """The output has been cut, so there is nothing to ramp down."""
+        self._state, self._ramp = "unknown", None
+
+    def _switch_on(self, settings: S) -> Ramp:
+        self.sweeper.switch_on()
+        self._ramp = ramp = self._new_ramp(settings)
+        self._size = self.batch_size(settings)
+        if survey := getattr(self.sweeper, "survey", None):
+            survey(lambda volts: ramp.to(volts, self._bench.meanwhile))
+        return ramp
+
+    def _new_ramp(self, settings: S) -> Ramp:
+        own, sweeper, slew = self._own(settings), self.sweeper, self.slew(settings)
+        if slew == math.inf:
+            seconds = 0.0
+        elif (timed := getattr(sweeper, "move_seconds", None)) and not self._watched(own):
+            seconds = timed(own)
+        else:
+            seconds = sweeper.seconds(own, [self._at(0.0)]) - sweeper.seconds(own, [])
+        return Ramp(slew, lambda volts: self._move(own, volts), seconds, self._clock)
+
+    def _move(self, settings: S, volts: float) -> None:
+        if (move_to := getattr(self.sweeper, "move_to", None)) and not self._watched(settings):
+            move_to(volts)
+        else:
+            self._watch(settings, *self.sweeper.measure([self._at(volts)]))
+
+    def _forces_voltage(self, settings: S) -> bool:
+        return True
+
+    def _watched(self, settings: S) -> bool:
+        """Whether a ramp has to measure as it goes, as nothing else keeps it within the limits."""
+        return False
+
+    def _watch(self, settings: S, reading: R) -> None:
+        """Raises if a reading on a ramp breaks a limit."""
 
     def _own(self, settings: S) -> S:
         if self._sign > 0:
@@ -159,6 +249,9 @@ class SweepRole(ABC, Generic[S, L, R]):
 
     @abstractmethod
     def _value(self, level: L) -> float: ...
+
+    @abstractmethod
+    def _at(self, volts: float) -> L: ...
 
     @abstractmethod
     def _own_level(self, level: L) -> L: ...

@@ -115,7 +115,11 @@ class Device:
         """Lets the sample feel a change of settings, even one that is undone straight away."""
         state = self.drive(), self.load
         if state[0] and (afresh or state != self._applied):
-            self.operating_point(self.world.kelvin)
+            point = self.operating_point(self.world.kelvin)
+            if state[1] == "sample":
+                self.world.see_voltage(point.voltage)
+        elif not state[0] and self._applied and self._applied[0] and self._applied[1] == "sample":
+            self.world.see_voltage(0.0)
         self._applied = state
 
     # Messages

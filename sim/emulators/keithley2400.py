@@ -210,6 +210,12 @@ class Keithley2400(SourceMeter, ClassicKeithley):
         levels = staircase(*ends, settings["sweep.points"], settings["sweep.spacing"] == "LOG")
         return levels if settings["sweep.direction"] == "UP" else levels[::-1]
 
+    def sweep(self) -> Work[None]:
+        """A list's last level does not last: the source goes back to its fixed one."""
+        yield from super().sweep()
+        self.swept = None
+        self.apply()
+
     def take_reading(self, index: int) -> Work[Reading | None]:
         settings = self.settings
         if self._stopped:

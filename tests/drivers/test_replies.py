@@ -241,7 +241,7 @@ def test_33x_sensor_faults(word, cause):
 
 def test_a_reading_of_another_level_is_never_accepted():
     stale = "+1.000000E-01,+1.000000E-06,+2.151000E+04"
-    smu = scripted("keithley2400", "1;1;VOLT;1.000000E-03", f"{stale};{stale}")
+    smu = scripted("keithley2400", "1;VOLT;1.000000E-03", f"{stale};{stale}")
     smu._set_up(settings := iv([0.1, 0.2])[0], four_wire=False)
     smu._settings = settings
     with pytest.raises(InstrumentError, match=r"was set to 0\.2, but measures 0\.1"):

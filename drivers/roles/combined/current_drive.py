@@ -33,6 +33,8 @@ MOST_LOADING = 0.02  # share of the current that the voltmeter may take
 
 
 class CurrentDrive:
+    forces_voltage = False
+
     def __init__(self, source: Keithley220, meter: Voltmeter) -> None:
         self._source, self._meter = source, meter
         self._known = {1: Known(), -1: Known()}  # of each direction

@@ -68,6 +68,13 @@ class VoltageDrive:
         self._meter.verify()
         return readings
 
+    def move_to(self, volts: float) -> None:
+        self._approach(volts)
+
+    def move_seconds(self, settings: IVSettings) -> float:
+        timing = self._meter.timing(settings)
+        return 2 * timing.reading + timing.sourcing
+
     def off(self) -> None:
         self._meter.off()
 
@@ -76,16 +83,21 @@ class VoltageDrive:
         readings = 1 + settings.averages + bool(settings.delay)
         return readings * timing.reading + timing.sourcing + settings.delay
 
-    def _point(self, level: float) -> IVReading:
-        settings, (low, high) = self._settings, self._settings.span
+    def _approach(self, level: float) -> int:
+        """Goes as near as is safe. Gives the level, in the source's steps."""
+        low, high = self._settings.span
         target = round(level / self._step)
-        if not low - 1e-9 <= target * self._step <= high + 1e-9:
+        if not min(low, 0) - 1e-9 <= target * self._step <= max(high, 0) + 1e-9:
             target = math.trunc(level / self._step)
         if target * self._count < 0:
             self._move(0)
         self._move(self._towards(target))
         while (count := self._towards(target)) != self._count:
             self._move(count)
+        return target
+
+    def _point(self, level: float) -> IVReading:
+        settings, target = self._settings, self._approach(level)
         if settings.delay:
             self._clock.sleep(settings.delay)
             self._current = self._meter.read_amps()
