@@ -22,7 +22,7 @@ from playwright.sync_api import sync_playwright
 from diodelab import acquisition
 from diodelab.app.page import Page
 from diodelab.app.rehearsal import simulated_bench
-from diodelab.runfile.events import Event, IVPoint
+from diodelab.runfile.events import Event, Point
 
 SHORT = 300  # points
 TRIALS = 7
@@ -65,7 +65,7 @@ def watch_a_run(tab: Tab, page: Page, file: Path, points: int) -> dict[str, floa
     announced: list[tuple[float, float]] = []
 
     def note(event: Event) -> None:
-        if isinstance(event, IVPoint):
+        if isinstance(event, Point):
             announced.append((time.time(), event.voltage))
 
     control = acquisition.Control()

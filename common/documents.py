@@ -18,7 +18,7 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 
 from . import slips
 from .errors import InputError, suggestion
-from .quantities import parse_quantity
+from .quantities import DIMENSIONS, parse_quantity
 from .text import marked_encoding
 from .yaml_values import build
 
@@ -32,8 +32,23 @@ Location = Sequence[str | int]
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def quantity(dimension: str) -> BeforeValidator:
-    return BeforeValidator(lambda text: parse_quantity(text, dimension))
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a field that is written with a unit, and says so in the model's JSON schema."""
+
+    dimension: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        parse = BeforeValidator(lambda text: parse_quantity(text, self.dimension))
+        return parse.__get_pydantic_core_schema__(source, handler)
+
+    def __get_pydantic_json_schema__(self, _schema: Any, _handler: Any) -> dict[str, Any]:
+        unit, example, *_ = DIMENSIONS[self.dimension]
+        return {"type": "string", "dimension": self.dimension, "unit": unit, "examples": [example]}
+
+
+def quantity(dimension: str) -> Quantity:
+    return Quantity(dimension)
 
 
 Volts = Annotated[float, quantity("voltage")]

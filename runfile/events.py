@@ -42,39 +42,42 @@ class RunStarted(Event):
 
 @dataclass(slots=True)
 class SweepStarted(Event):
+    """Describes a sweep fully: whoever stores, exports or plots it needs to know nothing else."""
+
     event = "sweep_started"
     sweep: int  # from 1, never reused in a file
     step: int  # in the plan; a second attempt at a step is a new sweep
-    kind: Literal["iv", "cv"]
+    kind: str  # `iv`, `cv`, `hold`, or what another kind of step calls its own
     label: str
-    source: Literal["voltage", "current"]
+    source: str  # `voltage` or `current`; empty if nothing is sourced
     points: int  # planned
     setpoint: float | None  # K
     settings: dict[str, Any]  # `compliance` and the rest as asked; `instruments` as read back
+    columns: dict[str, str]  # name → unit, of each point's values
+    axis: str  # the column to plot along x, or `time`
+    signal: str  # and along y
+    device: dict[str, Any] = field(default_factory=dict)  # as `Header.sample`
+    conditions: dict[str, dict[str, Any]] = field(default_factory=dict)  # name → value and unit
+    continues: int | None = None  # the interrupted sweep whose remainder this is
 
 
 @dataclass(slots=True)
-class IVPoint(Event):
+class Point(Event):
+    """One row of a sweep. Each column is also an attribute, as in `point.current`."""
+
     event = "point"
     sweep: int
-    level: float  # the set point, in the sourced quantity
-    voltage: float
-    current: float
-    temperature: float  # the latest reading; NaN without a thermometer
-    status: int
+    names: tuple[str, ...]
+    values: tuple[float, ...]
 
+    def __getattr__(self, name: str) -> Any:
+        if name != "names" and name in self.names:
+            return self.values[self.names.index(name)]
+        raise AttributeError(f"this point has no column '{name}'")
 
-@dataclass(slots=True)
-class CVPoint(Event):
-    event = "point"
-    sweep: int
-    level: float
-    voltage: float
-    capacitance: float
-    conductance: float
-    frequency: float
-    temperature: float
-    status: int
+    def to_json(self) -> dict[str, Any]:
+        row = zip(self.names, map(_finite, self.values), strict=True)
+        return {"event": self.event, "time": _finite(self.time), "sweep": self.sweep, **dict(row)}
 
 
 @dataclass(slots=True)
@@ -132,6 +135,7 @@ class Outputs(Event):
     source: bool
     bias: bool
     heater: bool
+    others: list[str] = field(default_factory=list)  # the names of any others that are on
 
 
 @dataclass(slots=True)

@@ -8,7 +8,9 @@ so the HDF5 file can say how far it has come.
 import json
 import struct
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 from zlib import crc32
@@ -16,34 +18,24 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from .events import CVPoint, Event, IVPoint
+from .events import Event, Point
 
 MAGIC = b"diodelab journal 1\n"
-BATCH_RECORDS = 50_000  # bounds the memory that decoding takes
+BLOCK = 1 << 20  # bytes decoded at a time
 LONGEST_RECORD = 1 << 28
 
 _HEADER = struct.Struct(f"<{len(MAGIC)}s32sQ")
 _FRAME = struct.Struct("<II")
-_IV = struct.Struct("<cI5dI")
-_CV = struct.Struct("<cI7dI")
-
-
-def _point_type(*measured: str) -> np.dtype[np.void]:
-    numbers = [(name, "<f8") for name in ("time", "level", "voltage", *measured, "temperature")]
-    return np.dtype([("tag", "S1"), ("sweep", "<u4"), *numbers, ("status", "<u4")])
-
-
-_POINT_TYPES = {
-    b"I": _point_type("current"),
-    b"C": _point_type("capacitance", "conductance", "frequency"),
-}
+_POINT, _JSON = b"P", b"J"
+_PREFIX = 5  # bytes of a point's tag and sweep number
+_FIRST_POINTS = (b"I", b"C")  # the first release's tags, under which `status` is a whole number
 
 
 class Points(NamedTuple):
-    """Consecutive points of one sweep."""
+    """Consecutive points of one sweep: a row for each, of its time and its values."""
 
     sweep: int
-    rows: NDArray[np.void]
+    rows: NDArray[np.float64]
 
 
 Entry = Points | dict[str, Any]
@@ -58,18 +50,24 @@ def header(run_id: str, position: int) -> bytes:
 
 
 def record(event: Event) -> bytes:
-    if type(event) is IVPoint:
-        e = event
-        body = _IV.pack(
-            b"I", e.sweep, e.time, e.level, e.voltage, e.current, e.temperature, e.status
-        )
-    elif type(event) is CVPoint:
-        e = event
-        measured = e.voltage, e.capacitance, e.conductance, e.frequency, e.temperature
-        body = _CV.pack(b"C", e.sweep, e.time, e.level, *measured, e.status)
+    if type(event) is Point:
+        values = event.values
+        body = _packing(len(values)).pack(_POINT, event.sweep, event.time, *values)
     else:
-        body = b"J" + json.dumps(event.to_json(), default=_plain).encode("ascii")
+        body = _JSON + json.dumps(event.to_json(), default=_plain).encode("ascii")
     return _FRAME.pack(len(body), crc32(body)) + body
+
+
+def points_in(records: bytes, names: tuple[str, ...]) -> Iterator[Point]:
+    """The events again, from consecutive records of points whose last column is `status`."""
+    framed = f"<{_FRAME.size}x{_packing(len(names)).format[1:]}"
+    for _, sweep, time, *values, status in struct.iter_unpack(framed, records):
+        yield Point(time, sweep, names, (*values, int(status)))
+
+
+@cache
+def _packing(columns: int) -> struct.Struct:
+    return struct.Struct(f"<cI{columns + 1}d")
 
 
 def _plain(value: Any) -> Any:
@@ -99,27 +97,35 @@ class Tail:
             yield list(_decode(bodies))
 
     def _read_bodies(self, stop: int | None) -> list[bytes]:
-        read, bodies = self._stream.read, []
+        """As many whole records as one block holds, or else the one that is longer."""
         self._stream.seek(self.offset)
-        while len(bodies) < BATCH_RECORDS and self.position != stop:
-            frame = read(_FRAME.size)
-            if len(frame) < _FRAME.size:
-                break
-            length, checksum = _FRAME.unpack(frame)
-            if not 0 < length < LONGEST_RECORD:  # a power cut can leave zeros, whose CRC fits
-                break
-            body = read(length)
-            if len(body) < length or crc32(body) != checksum:
+        block = self._stream.read(BLOCK if stop is None else min(BLOCK, stop - self.position))
+        if len(block) >= _FRAME.size and _FRAME.size + _FRAME.unpack_from(block)[0] >= BLOCK:
+            block += self._stream.read(min(_FRAME.unpack_from(block)[0], LONGEST_RECORD))
+        if stop is not None:
+            block = block[: stop - self.position]
+        bodies, at, frame, last = [], 0, _FRAME.unpack_from, len(block) - _FRAME.size
+        while at <= last:
+            length, checksum = frame(block, at)
+            body = block[at + _FRAME.size : (end := at + _FRAME.size + length)]
+            # A power cut can leave zeros, whose CRC fits.
+            if not 0 < length == len(body) or crc32(body) != checksum:
                 break
             bodies.append(body)
-            self.position += _FRAME.size + length
+            at = end
+        self.position += at
         return bodies
 
 
 def _decode(bodies: list[bytes]) -> Iterator[Entry]:
-    for prefix, alike in groupby(bodies, key=lambda body: body[:5]):  # tag and sweep number
-        if (point_type := _POINT_TYPES.get(prefix[:1])) is None:
+    for prefix, group in groupby(bodies, key=itemgetter(slice(_PREFIX))):
+        alike = list(group)
+        if prefix[:1] == _JSON:
             yield from (json.loads(body[1:]) for body in alike)
+            continue
+        table = np.frombuffer(b"".join(alike), np.uint8).reshape(len(alike), -1)[:, _PREFIX:]
+        if prefix[:1] in _FIRST_POINTS:
+            rows = np.hstack([table[:, :-4].copy().view("<f8"), table[:, -4:].copy().view("<u4")])
         else:
-            rows = np.frombuffer(b"".join(alike), point_type)
-            yield Points(int(rows["sweep"][0]), rows)
+            rows = table.copy().view("<f8")
+        yield Points(int.from_bytes(prefix[1:], "little"), rows)

@@ -1,25 +1,22 @@
 """Where things lie in the HDF5 file, and how events are folded into it."""
 
 import json
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from .columns import implied_columns
 from .journal import Entry, Points
 from .record import Header
 
 FORMAT = "diodelab run"
 FORMAT_VERSION = 1
 
-_EVERY_POINT = {"voltage": "V", "temperature": "K", "time": "s", "status": "1"}
-SWEEP_UNITS = {
-    "iv": {"current": "A", **_EVERY_POINT},
-    "cv": {"capacitance": "F", "conductance": "S", "frequency": "Hz", **_EVERY_POINT},
-}
 # Field of the event → name and unit of its dataset. NXlog calls the logged quantity `value`.
 LOG_DATASETS = {
     "time": ("time", "s"),
@@ -62,10 +59,10 @@ def lay_out(file: h5py.File, header: Header, run_id: str) -> None:
 def fold(file: h5py.File, entries: Iterable[Entry], position: int) -> None:
     """Adds the journal's `entries`, which end at `position`. No measured value is rewritten."""
     entry: Any = file["entry"]
-    temperatures, lines = [], []
+    temperatures, lines, points = [], [], defaultdict(list)
     for item in entries:
         if isinstance(item, Points):
-            _add_points(entry, item)
+            points[item.sweep].append(item.rows)
         elif item["event"] == "temperature":
             temperatures.append(item)
         elif item["event"] == "sweep_analysed":
@@ -75,6 +72,8 @@ def fold(file: h5py.File, entries: Iterable[Entry], position: int) -> None:
         else:
             lines.append(json.dumps(item))
             _note(entry, item)
+    for number, parts in points.items():  # together, though temperatures came between them
+        _add_points(entry, sweep_name(number), np.vstack(parts))
     _extend(entry["events"], np.array(lines, dtype=object))
     for field, (name, _) in LOG_DATASETS.items():
         _extend(entry["temperature_log"][name], np.array([t[field] for t in temperatures], float))
@@ -94,39 +93,48 @@ def _note(entry: Any, event: dict[str, Any]) -> None:
 
 
 def _begin_sweep(entry: Any, event: dict[str, Any]) -> None:
+    """The first release's journals lack the keys that are read with `get`."""
+    columns = event.get("columns") or implied_columns(event["kind"], event["source"])
     group = _group(entry, sweep_name(event["sweep"]), "NXdata")
     group.attrs.update(
-        signal="current" if event["kind"] == "iv" else "capacitance",
-        axes="voltage",
+        signal=event.get("signal", "current" if "current" in columns else "capacitance"),
+        axes=event.get("axis", "voltage"),
+        columns=json.dumps(list(columns)),
         number=event["sweep"],
         step=event["step"],
-        kind=event["kind"],
+        kind=_text(event["kind"]),
         label=_text(event["label"]),
         source=event["source"],
         setpoint=np.nan if event["setpoint"] is None else float(event["setpoint"]),
         settings=json.dumps(event["settings"]),
+        device=json.dumps(event.get("device", {})),
+        conditions=json.dumps(event.get("conditions", {})),
+        continues=event.get("continues") or 0,
         outcome="running",
         flags="{}",
     )
     marker = " (simulated)" if entry.file.attrs["simulated"] else ""
     group["title"] = _text(event["label"]) + marker
     chunk = min(max(event["points"], _SMALLEST_CHUNK), _LARGEST_CHUNK)
-    level = {"level": "V" if event["source"] == "voltage" else "A"}
-    for name, unit in (SWEEP_UNITS[event["kind"]] | level).items():
+    for name, unit in ({"time": "s"} | columns).items():
         _column(group, name, unit, chunk)
 
 
 def _end_sweep(group: Any, event: dict[str, Any]) -> None:
     group.attrs.update(outcome=event["outcome"], flags=json.dumps(event["flags"]))
-    if "frequency" in group and len(set(group["level"][:])) == 1 < len(group["level"]):
-        group.attrs["axes"] = "frequency"
 
 
-def _add_points(entry: Any, points: Points) -> None:
-    name = sweep_name(points.sweep)
+def column_names(attributes: Mapping[str, Any]) -> list[str]:
+    """Of the sweep whose group has these attributes, in the order of a row in the journal."""
+    if "columns" in attributes:
+        return ["time", *json.loads(attributes["columns"])]
+    return ["time", *implied_columns(attributes["kind"], attributes["source"])]
+
+
+def _add_points(entry: Any, name: str, rows: NDArray[np.float64]) -> None:
     group = entry[name]
-    for column in (*SWEEP_UNITS[group.attrs["kind"]], "level"):
-        _extend(group[column], points.rows[column])
+    for column, values in zip(column_names(group.attrs), rows.T, strict=True):
+        _extend(group[column], values)
     if "default" not in entry.attrs:  # not before, as viewers refuse an empty plot
         entry.attrs["default"] = name
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.errors import InputError
 from .journal import Tail, journal_path
-from .layout import FORMAT, FORMAT_VERSION, LOG_DATASETS, SWEEP_UNITS, fold, sweep_name
+from .layout import FORMAT, FORMAT_VERSION, LOG_DATASETS, column_names, fold, sweep_name
 from .record import Header, Run, Sweep
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -124,7 +124,7 @@ def _parse(file: Any, has_journal: bool) -> Run:
 def _sweep(entry: Any, name: str) -> Sweep:
     group = entry[name]
     attributes = dict(group.attrs)
-    columns = {key: group[key][:] for key in (*SWEEP_UNITS[attributes["kind"]], "level")}
+    columns = {key: group[key][:] for key in column_names(attributes)}
     if len({np.shape(column) for column in columns.values()}) > 1:
         raise InputError(f"this run file is damaged: the columns of {name} differ in length")
     setpoint = float(attributes["setpoint"])
@@ -139,6 +139,12 @@ def _sweep(entry: Any, name: str) -> Sweep:
         outcome=attributes["outcome"],
         flags=json.loads(attributes["flags"]),
         columns=columns,
+        units={key: group[key].attrs["units"] for key in columns},
+        axis=attributes["axes"],
+        signal=attributes["signal"],
+        device=json.loads(attributes.get("device", "{}")),
+        conditions=json.loads(attributes.get("conditions", "{}")),
+        continues=int(attributes.get("continues", 0)) or None,
         analysis=_stored_analysis(entry, name),
     )
 

@@ -1,7 +1,7 @@
 """A run, as read from its file."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,20 +24,42 @@ class Header:
 
 @dataclass(frozen=True)
 class Sweep:
+    """`SweepStarted` says what the fields mean."""
+
     number: int
     step: int
-    kind: Literal["iv", "cv"]
+    kind: str
     label: str
-    source: Literal["voltage", "current"]
+    source: str
     setpoint: float | None
     settings: dict[str, Any]
     outcome: str  # of `SweepEnded`; `running` until then
     flags: dict[str, str]
-    columns: dict[str, NDArray[np.float64]]  # named as the fields of its points; `status` is whole
+    columns: dict[str, NDArray[np.float64]]  # `time`, and its points' values; `status` is whole
+    units: dict[str, str]  # of each column
+    axis: str
+    signal: str
+    device: dict[str, Any]  # empty in the first release, where the header's sample is the device
+    conditions: dict[str, dict[str, Any]]
+    continues: int | None
     analysis: list[dict[str, Any]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.columns["time"])
+
+    def rows(self, which: Any) -> "Sweep":
+        """With only these points: a slice, a mask or a list of places."""
+        return replace(self, columns={name: x[which].copy() for name, x in self.columns.items()})
+
+    def lines(self) -> list["Sweep"]:
+        """A part for each frequency, unless that is what is swept."""
+        frequencies = self.columns.get("frequency")
+        if frequencies is None or "frequency" in (self.axis, self.signal):
+            return [self]
+        distinct = dict.fromkeys(frequencies[np.isfinite(frequencies)].tolist())
+        if len(distinct) > 1 and self.axis == "voltage" and np.ptp(self.columns["level"]) == 0:
+            return [replace(self, axis="frequency")]  # the first release said so only at its end
+        return [self.rows(frequencies == hertz) for hertz in distinct]
 
 
 def sweep_from(
@@ -54,7 +76,13 @@ def sweep_from(
         settings=started.to_json()["settings"],
         outcome=outcome,
         flags=flags,
-        columns=columns,
+        columns=columns | {"status": columns["status"].astype(np.int32)},
+        units={"time": "s"} | started.columns,
+        axis=started.axis,
+        signal=started.signal,
+        device=started.device,
+        conditions=started.conditions,
+        continues=started.continues,
     )
 
 
@@ -82,12 +110,24 @@ class Run:
         return max(last + [event["time"] for event in self.events], default=0.0)
 
     def counted_sweeps(self) -> list[Sweep]:
-        """One sweep a step, so that no point counts twice: the finished one, or the longest."""
+        """One sweep a step, so that no point counts twice: the finished one, or the longest.
+
+        A sweep that continues another is joined to it.
+        """
         best: dict[int, Sweep] = {}
         for sweep in self.sweeps:
-            if sweep.step not in best or _merit(sweep) >= _merit(best[sweep.step]):
+            earlier = best.get(sweep.step)
+            if earlier is not None and sweep.continues:
+                best[sweep.step] = _joined(earlier, sweep)
+            elif earlier is None or _merit(sweep) >= _merit(earlier):
                 best[sweep.step] = sweep
         return [sweep for sweep in best.values() if len(sweep)]
+
+
+def _joined(first: Sweep, rest: Sweep) -> Sweep:
+    columns = {name: np.append(first.columns[name], x) for name, x in rest.columns.items()}
+    flags = first.flags | rest.flags
+    return replace(rest, columns=columns, flags=flags, conditions=first.conditions)
 
 
 def _merit(sweep: Sweep) -> tuple[bool, int]:

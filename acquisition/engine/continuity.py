@@ -13,7 +13,7 @@ from ...common.quantities import format_quantity
 from ...common.status import UNUSABLE, Status
 from ...drivers.roles import CVReading, IVReading, IVSettings
 from ...runfile.record import Sweep
-from ..protocol.plan import SweepSettings
+from ..protocol.settings import SweepSettings
 
 Column = NDArray[Any]
 
@@ -67,13 +67,16 @@ class Continuity:
     def recall(self, sweep: Sweep) -> None:
         """Learns from a sweep that was measured before the run was interrupted."""
         self.begin_sweep(None)
-        names = IVReading._fields if sweep.kind == "iv" else CVReading._fields
+        of_current = "current" in sweep.columns
+        names = IVReading._fields if of_current else CVReading._fields
+        if not sweep.columns.keys() >= set(names):
+            return
         stride = len(sweep) // RECALLED_POINTS + 1
         columns = (sweep.columns[name][::stride].tolist() for name in ("temperature", *names))
         for kelvin, *reading in zip(*columns, strict=True):
             if reading[-1] & UNUSABLE:
                 continue
-            if sweep.kind == "iv":
+            if of_current:
                 self.note_current(IVReading(*reading), kelvin)
             else:
                 with suppress(ContactLostError):

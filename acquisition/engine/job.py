@@ -17,7 +17,7 @@ from ...runfile.reader import load_run
 from ...runfile.record import Header, Run
 from ...runfile.writer import RunWriter
 from ..protocol.bench import Bench, parse_bench
-from ..protocol.schema import Conditions
+from ..protocol.setup import Setup
 
 # Keys of an instrument's entry that say where its leads go.
 LEADS = ("iv", "cv", "devices", "channel", "output", "sample_input", "sign")
@@ -25,7 +25,7 @@ LEADS = ("iv", "cv", "devices", "channel", "output", "sample_input", "sign")
 
 @dataclass(frozen=True)
 class Job:
-    conditions: Conditions
+    setup: Setup
     bench: Bench
     file: Path
     header: Header

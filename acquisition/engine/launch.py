@@ -19,6 +19,7 @@ from ..safety.switching_off import ended_safe, off_if_refused, switch_off_after
 from .control import Control
 from .job import Job, latest_bench, new_file, refuse_other_wiring
 from .outcome import RunFailedError, RunResult, warnings_of
+from .sequence import follow
 
 
 def run(
@@ -122,7 +123,7 @@ def _job(
 def _carry_out(supervisor: Supervisor, planned: Schedule, done: set[int]) -> RunResult:
     with supervisor.supervising() as runner:
         runner.start()
-        runner.follow(planned, done)
+        follow(runner, planned, done)
     return supervisor.result
 
 

@@ -31,11 +31,14 @@ class Analyst:
         self._thread = threading.Thread(target=self._work, name="analyst", daemon=True)
         self._thread.start()
 
-    def submit(self, sweep: Sweep) -> None:
-        """One that has a result already is analysed only for the series' sake."""
+    def submit(self, sweep: Sweep, measured: int) -> None:
+        """`sweep` may hold only some of the points that were `measured`.
+
+        One that has a result already is analysed only for the series' sake.
+        """
         if len(sweep):
-            thinned = _thinned(sweep)
-            self._jobs.put(lambda: self._analyse(thinned, len(sweep)))
+            thinned = sweep.rows(slice(None, None, -(-len(sweep) // MOST_POINTS)))
+            self._jobs.put(lambda: self._analyse(thinned, measured))
 
     def conclude(self) -> None:
         self._jobs.put(self._summarise)
@@ -82,11 +85,6 @@ class Analyst:
         from ...analysis.pipeline import assemble
 
         return RunAnalysed(self._station.latest, assemble(self._results).to_json()["series"])
-
-
-def _thinned(sweep: Sweep) -> Sweep:
-    stride = -(-len(sweep) // MOST_POINTS)
-    return replace(sweep, columns={key: x[::stride].copy() for key, x in sweep.columns.items()})
 
 
 def _without_plots(result: Any) -> Any:

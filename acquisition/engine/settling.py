@@ -6,7 +6,7 @@ from collections import deque
 
 from ...drivers.errors import SensorError
 from ...drivers.roles import TemperatureReading
-from ..protocol.schema import SettleRule
+from ..protocol.setup import SettleRule
 from ..safety.limits import LimitError
 
 MIN_READINGS = 3

@@ -56,9 +56,12 @@ class Station:
         self.emit(Message(self.now(), level, code, text))
 
     def switched(self, output: str, on: bool) -> None:
-        if self.outputs[output] != on:
+        """`output` is `source`, `bias` or `heater`, or the name of any other."""
+        if self.outputs.get(output, False) != on:
             self.outputs[output] = on
-            self.emit(Outputs(self.now(), **self.outputs))
+            states = list(self.outputs.items())
+            others = [name for name, is_on in states[3:] if is_on]
+            self.emit(Outputs(self.now(), **dict(states[:3]), others=others))
 
     def begin(self, activity: str, allowance: float = 0.0) -> None:
         """`allowance` is how long one exchange with an instrument may rightly take."""

@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from ...common.errors import DiodelabError
-from ...runfile.events import CVPoint, Event, IVPoint, Listener, Message, Progress, TemperatureRead
+from ...runfile.events import Event, Listener, Message, Point, Progress, TemperatureRead
 from ...runfile.writer import RunWriter
 from .control import TICK_SECONDS
 
@@ -20,7 +20,7 @@ PAGE = 20_000  # events that wait in memory for one listener; the rest wait on d
 STALL_SECONDS = 5.0  # at the end, how long a listener may spend on one event
 DRAIN_SECONDS = 30.0  # and on all that are left
 
-_PLENTIFUL = (IVPoint, CVPoint, TemperatureRead, Progress)
+_PLENTIFUL = (Point, TemperatureRead, Progress)
 
 log = logging.getLogger(__name__)
 

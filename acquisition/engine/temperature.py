@@ -2,14 +2,14 @@
 
 import math
 import time
+from typing import NamedTuple
 
 from ...common.errors import DiodelabError
 from ...common.quantities import format_duration
 from ...common.status import Status
 from ...drivers.roles import TemperatureReading, Thermostat
 from ...runfile.events import NAN, Settling, TemperatureRead
-from ..protocol.plan import RampPast, Settle
-from ..protocol.schema import Conditions
+from ..protocol.setup import SettleRule, Setup
 from .control import TICK_SECONDS
 from .settling import Stillness, ThermalWatch, in_band
 from .station import Station
@@ -21,17 +21,31 @@ THERMOMETERS_AGREE = 5.0  # K; more than a cryostat's own gradient
 JUMP = 3.0  # K between two readings; a larger change is read again before it is believed
 
 
+class Goal(NamedTuple):
+    """A temperature to settle at or, on a `ramp` between two others, to pass."""
+
+    setpoint: float
+    rate: float | None
+    rule: SettleRule
+    ramp: tuple[float, float] | None = None
+
+    @property
+    def target(self) -> float:
+        """What the controller is told."""
+        return self.ramp[1] if self.ramp else self.setpoint
+
+
 class Climate:
-    def __init__(self, station: Station, conditions: Conditions) -> None:
+    def __init__(self, station: Station, setup: Setup) -> None:
         self.kelvin = NAN  # at the sample, as last read
         self.status = 0  # the bits that points taken now should carry
-        self.goal: Settle | RampPast | None = None
+        self.goal: Goal | None = None
         self.unsettled = False
         self.due = math.inf  # when a sweep should next make room for a reading
         self._station = station
         self._thermostat = station.rack.thermostat
-        self._watch = ThermalWatch(conditions.limits.temperature)
-        self._stated = conditions.sample.temperature
+        self._watch = ThermalWatch(setup.limits.temperature)
+        self._stated = setup.sample.temperature
         self._target: tuple[float, float | None] | None = None
         self._last: TemperatureReading | None = None
         self._read_at = -math.inf
@@ -47,8 +61,6 @@ class Climate:
 
     @property
     def setpoint(self) -> float | None:
-        if isinstance(self.goal, RampPast):
-            return self.goal.mark
         return self.goal.setpoint if self.goal else None
 
     @property
@@ -58,8 +70,17 @@ class Climate:
     @property
     def repeats(self) -> bool:
         """Whether a sweep that has drifted should be taken again."""
-        goal = self.goal
-        return self.automatic and isinstance(goal, Settle) and goal.rule.on_drift == "repeat"
+        goal = self._steady_goal
+        return self.automatic and goal is not None and goal.rule.on_drift == "repeat"
+
+    @property
+    def skipping(self) -> bool:
+        """Whether the steps at this temperature are to be left out."""
+        return self.unsettled and self.goal is not None and self.goal.rule.on_timeout == "skip"
+
+    @property
+    def _steady_goal(self) -> Goal | None:
+        return self.goal if self.goal and not self.goal.ramp else None
 
     def read_now(self) -> float:
         self._read()
@@ -86,7 +107,7 @@ class Climate:
 
     def refresh(self) -> None:
         """At each end of a sweep. A settled temperature need not be quite as fresh."""
-        self.poll(MEASURING_INTERVAL / 2 if isinstance(self.goal, Settle) else None)
+        self.poll(MEASURING_INTERVAL / 2 if self._steady_goal else None)
 
     def flags(self) -> dict[str, str]:
         """Warnings for the sweep that has just ended, from every reading since `before_sweep`."""
@@ -98,12 +119,12 @@ class Climate:
             )
         return flags | self._unsteadiness(self.goal) if self.goal else flags
 
-    def _unsteadiness(self, goal: Settle | RampPast) -> dict[str, str]:
+    def _unsteadiness(self, goal: Goal) -> dict[str, str]:
         low, high = self._span
         measured = f"measured at {low:.2f}" + (" K" if low == high else f" to {high:.2f} K")
         if self.unsettled:
             return {"not_settled": f"{measured}, before the temperature had settled"}
-        if isinstance(goal, RampPast):
+        if goal.ramp and goal.rate:
             ramp = f"a ramp of {goal.rate * 60:g} K/min"
             return {"temperature_ramp": f"{measured} during {ramp}, in which the sample lags"}
         if self._strayed or high - low > 2 * goal.rule.within + 1e-9:
@@ -136,15 +157,21 @@ class Climate:
                 self.poll()
             station.say("info", "unpaused", "going on after the pause")
 
-    def settle(self, step: Settle) -> bool:
-        """False if it timed out. Raises instead, where the rule says to stop."""
-        station, rule = self._station, step.rule
-        station.emit(Settling(station.now(), "started", step.setpoint, rule.within))
-        self._go_to(step, step.setpoint, step.rate)
+    def reach(self, goal: Goal) -> None:
+        """Leaves `unsettled` if it timed out. Raises instead, where the rule says to stop."""
+        if goal.ramp and goal.rate:
+            self._ramp_past(goal, goal.rate, math.copysign(1, goal.ramp[1] - goal.ramp[0]))
+        else:
+            self._settle(goal)
+
+    def _settle(self, goal: Goal) -> None:
+        station, rule = self._station, goal.rule
+        station.emit(Settling(station.now(), "started", goal.setpoint, rule.within))
+        self._go_to(goal)
         if self.automatic:
-            way = abs(step.setpoint - self._last.control) if self._last else 0.0
-            deadline = station.now() + rule.timeout + (way / step.rate if step.rate else 0.0)
-            stillness = Stillness(step.setpoint, rule)
+            way = abs(goal.setpoint - self._last.control) if self._last else 0.0
+            deadline = station.now() + rule.timeout + (way / goal.rate if goal.rate else 0.0)
+            stillness = Stillness(goal.setpoint, rule)
             settled = False
             while not settled and station.latest < deadline:
                 reading = self._next_reading()
@@ -154,43 +181,41 @@ class Climate:
             self._read()
             settled = True
         state = "settled" if settled else "timed_out"
-        station.emit(Settling(station.now(), state, step.setpoint, rule.within))
-        return self._conclude(step, settled, f"did not settle at {step.setpoint:g} K")
+        station.emit(Settling(station.now(), state, goal.setpoint, rule.within))
+        self._conclude(goal, settled, f"did not settle at {goal.setpoint:g} K")
 
-    def ramp_past(self, step: RampPast) -> bool:
-        """False if it timed out, as for `settle`."""
+    def _ramp_past(self, goal: Goal, rate: float, sign: float) -> None:
         station = self._station
-        if self._target != (step.target, step.rate):
-            self._go_to(step, step.target, step.rate)
-        self.goal = step
+        if self._target != (goal.target, goal.rate):
+            self._go_to(goal)
+        self.goal = goal
         reading = self._next_reading()
-        deadline = station.latest + abs(step.mark - reading.control) / step.rate + step.rule.timeout
-        slack = step.rule.within if step.mark == step.target else 0.0  # the end is only approached
-        sign = 1 if step.rising else -1
-        while not (passed := sign * (reading.control - step.mark) >= -slack):
+        deadline = station.latest + abs(goal.setpoint - reading.control) / rate + goal.rule.timeout
+        # The end of the ramp is only approached.
+        slack = goal.rule.within if goal.setpoint == goal.target else 0.0
+        while not (passed := sign * (reading.control - goal.setpoint) >= -slack):
             if station.latest > deadline:
                 break
             reading = self._next_reading()
-        return self._conclude(step, passed, f"did not reach {step.mark:g} K")
+        self._conclude(goal, passed, f"did not reach {goal.setpoint:g} K")
 
-    def _conclude(self, step: Settle | RampPast, arrived: bool, cause: str) -> bool:
+    def _conclude(self, goal: Goal, arrived: bool, cause: str) -> None:
         self.unsettled = not arrived
         if not arrived:
-            waited = format_duration(step.rule.timeout)
+            waited = format_duration(goal.rule.timeout)
             text = f"the temperature {cause} within {waited}, and is {self.kelvin:.1f} K"
-            if step.rule.on_timeout == "stop":
+            if goal.rule.on_timeout == "stop":
                 raise DiodelabError(text)
-            action = "skipping its steps" if step.rule.on_timeout == "skip" else "going on"
+            action = "skipping its steps" if goal.rule.on_timeout == "skip" else "going on"
             self._station.say("warning", "settle_timeout", f"{text}; {action}")
-        return arrived
 
-    def _go_to(self, goal: Settle | RampPast, setpoint: float, rate: float | None) -> None:
+    def _go_to(self, goal: Goal) -> None:
         thermostat = self._required()
         self._station.switched("heater", True)
-        self.goal, self._target = goal, (setpoint, rate)
+        self.goal, self._target = goal, (goal.target, goal.rate)
         self._watch.aim(math.inf)  # an operator may take a while to set it
         self._station.attempt(self._head_for_target, thermostat.configure)
-        self._watch.aim(setpoint if self.automatic else math.inf)
+        self._watch.aim(goal.target if self.automatic else math.inf)
 
     def _restore(self) -> None:
         self._required().configure()
@@ -241,10 +266,8 @@ class Climate:
         return max(map(abs, changes)) > JUMP
 
     def _in_band(self, reading: TemperatureReading) -> bool:
-        goal = self.goal
-        if not isinstance(goal, Settle):
-            return True
-        return in_band(reading.control, goal.setpoint, goal.rule.within)
+        goal = self._steady_goal
+        return goal is None or in_band(reading.control, goal.setpoint, goal.rule.within)
 
     def _log(self, now: float, reading: TemperatureReading) -> None:
         setpoint = self._target[0] if self._target else None

@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...common.documents import refusal
-from ...drivers.roles import Rack
-from ..safety.limits import sweep_problems, temperature_problems
-from ..steps.contact import ContactCheck, plan_contact_check
+from ...drivers.rack import Rack
+from ..engine.contact import ContactCheck, plan_contact_check
 from .bench import Bench, connect, load_bench, parse_bench
-from .estimate import step_seconds
+from .estimate import Estimate
 from .notes import notes_on
-from .plan import ROLE_NAMES, Action, Correct, Plan, RampPast, Settle, Sweep, as_configured
-from .schema import Limits, Protocol, load_protocol
-from .unroll import make_plan
+from .plan import Plan, make_plan
+from .schema import Protocol, load_protocol
+from .step import Action
 
 DEFAULT_BENCH = """
 instruments:
@@ -81,8 +80,20 @@ def schedule(protocol: Protocol, bench: Bench) -> Schedule:
 def _schedule(protocol: Protocol, rack: Rack, binding: bool) -> Schedule:
     plan = make_plan(protocol)
     refuse_problems(protocol, plan, rack if binding else None)
-    seconds = step_seconds(plan, rack, protocol.content.limits)
-    return Schedule(plan, seconds, plan_contact_check(protocol, plan, rack, sum(seconds)))
+    seconds = _step_seconds(plan, rack)
+    drives = (step.drive for step in plan.distinct())
+    return Schedule(plan, seconds, plan_contact_check(protocol.content, drives, rack, sum(seconds)))
+
+
+def _step_seconds(plan: Plan, rack: Rack) -> list[float]:
+    """The bench time of each step. One that sets no state takes as long each time."""
+    estimate, known, seconds = Estimate(rack), {}, []
+    for step in plan.steps:
+        if step.state is not None or step not in known:
+            known[step] = step.seconds(estimate)
+        seconds.append(known[step])
+        estimate.since_reached += known[step]
+    return seconds
 
 
 def _verdict(name: str, planned: Schedule, notes: list[str]) -> Verdict:
@@ -94,9 +105,9 @@ def _verdict(name: str, planned: Schedule, notes: list[str]) -> Verdict:
         name=name,
         steps=steps,
         sweeps=len(sweeps),
-        points=sum(sweep.spec.count for sweep in sweeps),
+        points=sum(sweep.points for sweep in sweeps),
         seconds=sum(step.seconds for step in steps),
-        measuring_seconds=sum(seconds for step, seconds in timed if isinstance(step, Sweep)),
+        measuring_seconds=sum(seconds for step, seconds in timed if step.points),
         notes=notes,
     )
 
@@ -108,43 +119,18 @@ def refuse_problems(protocol: Protocol, plan: Plan, rack: Rack | None) -> None:
 
 def _problems(protocol: Protocol, plan: Plan, rack: Rack | None) -> list[str]:
     found = (
-        protocol.document.problem(step.where, cause)
-        for step in dict.fromkeys(plan.steps)
-        for cause in step_problems(step, protocol.content.limits, rack)
+        protocol.document.problem(step.scope.where, cause)
+        for step in plan.distinct()
+        for cause in step_problems(step, rack)
     )
     return list(dict.fromkeys(found))
 
 
-def step_problems(step: Action, limits: Limits, rack: Rack | None) -> list[str]:
+def step_problems(step: Action, rack: Rack | None) -> list[str]:
     """The sample's limits come first: the instruments' objections would only repeat them."""
-    own: list[str] = []
-    if isinstance(step, Sweep):
-        own += sweep_problems(step.settings, limits)
-    elif isinstance(step, Settle | RampPast):
-        kelvin = step.setpoint if isinstance(step, Settle) else step.target
-        own += temperature_problems(kelvin, limits)
-    return own if own or rack is None else _objections(step, rack)
-
-
-def _objections(step: Action, rack: Rack) -> list[str]:
-    if isinstance(step, Sweep | Correct):
-        name = step.role if isinstance(step, Sweep) else "cv"
-        if (role := getattr(rack, name)) is None:
-            return [f"the bench has no instrument for {ROLE_NAMES[name]} measurements"]
-        if isinstance(step, Sweep):
-            return role.objections(as_configured(step.settings), step.spec.levels())
-    elif isinstance(step, Settle | RampPast):
-        if rack.thermostat is None:
-            return ["the bench has no thermostat; if you set it by hand, add {model: manual}"]
-        if isinstance(step, Settle):
-            return rack.thermostat.objections(step.setpoint, step.rate)
-        if rack.thermostat.reading_interval is None:
-            return ["a ramp needs a thermostat that can be read without the operator"]
-        return rack.thermostat.objections(step.target, step.rate)
-    return []
+    own = list(step.problems())
+    return own if own or rack is None else list(step.objections(rack))
 
 
 def _words(step: Action) -> str:
-    if not isinstance(step, Sweep):
-        return str(step)
-    return f"{step}, {step.spec.count:,} point" + "s" * (step.spec.count > 1)
+    return f"{step}, {step.points:,} point" + "s" * (step.points > 1) if step.points else str(step)

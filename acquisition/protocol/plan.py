@@ -1,109 +1,18 @@
-"""The plan: a protocol unrolled into plain steps, which checking, running and resuming read."""
+"""The plan: a protocol's loops unrolled, in an order that needs few changes of connection."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 
-from ...common.documents import Location
-from ...common.quantities import format_duration, format_quantity
-from ...drivers.roles import CVSettings, IVSettings
-from ..steps.sweep_specs import UNITS, CFSpec, CVSpec, IVSpec, Source
-from .schema import Limits, SettleRule
+from ...common.errors import InputError
+from ..engine.runner import Runner
+from ..steps.temperatures import ending
+from .schema import Protocol
+from .settings import ROLE_NAMES
+from .step import Action, Scope, Size, Step
 
-Role = Literal["iv", "cv"]
-
-SweepSettings = IVSettings | CVSettings
-
-ROLE_NAMES = {"iv": "I-V", "cv": "C-V"}
-LONGEST_INSTRUMENT_DELAY = 1.0  # s
-
-
-@dataclass(frozen=True, eq=False)
-class Action:
-    """A step that a loop repeats is the same object each time."""
-
-    where: Location = field(kw_only=True, default=())  # in the protocol
-    held: bool = field(kw_only=True, default=False)  # inside a temperature loop or a ramp
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep(Action):
-    spec: IVSpec | CVSpec | CFSpec
-    settings: SweepSettings
-
-    @property
-    def role(self) -> Role:
-        return "iv" if isinstance(self.spec, IVSpec) else "cv"
-
-    def __str__(self) -> str:
-        spec = self.spec
-        unit = "Hz" if isinstance(spec, CFSpec) else UNITS[source_of(self.settings)]
-        ends = spec.extent if spec.ends[0] == spec.ends[1] else spec.ends
-        path = " to ".join(dict.fromkeys(format_quantity(end, unit) for end in ends))
-        path += " and back" if spec.back else ""
-        if isinstance(spec, CFSpec):
-            return f"C-f {path} at {format_quantity(spec.bias, 'V')}"
-        if isinstance(spec, CVSpec):
-            return f"C-V {path} at {', '.join(format_quantity(f, 'Hz') for f in spec.frequency)}"
-        return f"I-V {path}" + (", adaptive" if spec.spacing == "adaptive" else "")
-
-
-@dataclass(frozen=True, eq=False)
-class Settle(Action):
-    setpoint: float
-    rate: float | None
-    rule: SettleRule
-
-    def __str__(self) -> str:
-        rate = f", going at {self.rate * 60:g} K/min" if self.rate else ""
-        return f"Settle at {self.setpoint:g} K{rate}"
-
-
-@dataclass(frozen=True, eq=False)
-class RampPast(Action):
-    """Ramps towards `target`, and ends as the temperature passes `mark`."""
-
-    mark: float
-    target: float
-    rate: float
-    rising: bool
-    rule: SettleRule
-
-    def __str__(self) -> str:
-        return f"Ramp at {self.rate * 60:g} K/min, reaching {self.mark:g} K"
-
-
-@dataclass(frozen=True, eq=False)
-class Wait(Action):
-    seconds: float
-
-    def __str__(self) -> str:
-        return f"Wait {format_duration(self.seconds)}"
-
-
-@dataclass(frozen=True, eq=False)
-class Prompt(Action):
-    text: str
-
-    def __str__(self) -> str:
-        return f"Ask the operator: {self.text}"
-
-
-@dataclass(frozen=True, eq=False)
-class Correct(Action):
-    kind: Literal["open", "short"]
-
-    def __str__(self) -> str:
-        return f"Measure the capacitance meter's {self.kind} correction"
-
-
-@dataclass(frozen=True, eq=False)
-class Connect(Action):
-    """Moves the sample between the I-V and the C-V instruments."""
-
-    role: Role
-
-    def __str__(self) -> str:
-        return f"Connect the sample for {ROLE_NAMES[self.role]}"
+MAX_POINTS = 5_000_000
+MAX_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -114,55 +23,81 @@ class Plan:
     regrouped: bool = False  # whether sweeps were moved from where they were written
 
     @property
-    def sweeps(self) -> list[Sweep]:
-        return [step for step in self.steps if isinstance(step, Sweep)]
+    def sweeps(self) -> list[Action]:
+        return [step for step in self.steps if step.points]
 
-    def distinct_sweeps(self) -> list[Sweep]:
-        return list(dict.fromkeys(self.sweeps))
+    def distinct(self) -> list[Action]:
+        return list(dict.fromkeys(self.steps))
 
-    def frequencies(self) -> list[float]:
-        found: set[float] = set()
-        for sweep in self.distinct_sweeps():
-            if isinstance(sweep.spec, CVSpec):
-                found.update(sweep.spec.frequency)
-            elif isinstance(sweep.spec, CFSpec):
-                found.update(sweep.spec.grid())
-        return sorted(found)
+    @property
+    def connections(self) -> int:
+        return sum(isinstance(step, Connect) for step in self.steps)
 
 
-def source_of(settings: SweepSettings) -> Source:
-    return settings.source if isinstance(settings, IVSettings) else "voltage"
+@dataclass(frozen=True, eq=False)
+class Connect(Action):
+    """Moves the sample between the I-V and the C-V instruments. No protocol writes it."""
+
+    to: str
+
+    def __str__(self) -> str:
+        return f"Connect the sample for {ROLE_NAMES[self.to]}"
+
+    def run(self, runner: Runner) -> None:
+        runner.attempt(lambda: runner.rack.route(self.to))
 
 
-def as_configured(settings: SweepSettings) -> SweepSettings:
-    """What the instrument is told. The runner serves a long delay itself, so that it can stop."""
-    return replace(settings, delay=0.0) if settings.delay > LONGEST_INSTRUMENT_DELAY else settings
+def make_plan(protocol: Protocol) -> Plan:
+    """Raises InputError, before building anything, if the plan would be too large."""
+    content = protocol.content
+    scope = Scope(protocol.document, content)
+    _size(scope, content.steps)
+    roles = dict.fromkeys(role for step in content.steps for role in step.roles())
+    steps: list[Action] = []
+    for only in roles if content.order == "two_passes" and roles else [None]:
+        steps += Scope(protocol.document, content, only=only).unroll(content.steps)
+    ordered = list(_grouped(steps)) if content.order == "grouped" else steps
+    regrouped, steps = ordered != steps, list(_with_connections(ordered))
+    if content.end:
+        steps.append(ending(content.end, Scope(protocol.document, content, ("end",))))
+    return Plan(tuple(steps), regrouped)
 
 
-def settings_for(spec: IVSpec | CVSpec | CFSpec, limits: Limits) -> SweepSettings:
-    if not isinstance(spec, IVSpec):
-        span = (spec.bias, spec.bias) if isinstance(spec, CFSpec) else spec.extent
-        return CVSettings(
-            spec.level, span, limits.envelope, spec.integration, spec.averages, spec.delay
-        )
-    compliance = spec.compliance or widest_compliance(spec.source, spec.extent, limits)
-    return IVSettings(
-        spec.source,
-        compliance,
-        spec.extent,
-        limits.envelope,
-        spec.nplc,
-        spec.averages,
-        spec.delay,
-        spec.fixed_range,
-    )
+def unroll(scope: Scope, steps: Sequence[Step]) -> list[Action]:
+    """Steps outside any protocol, in the order written."""
+    _size(scope, steps)
+    return scope.unroll(steps)
 
 
-def widest_compliance(source: Source, span: tuple[float, float], limits: Limits) -> float:
-    """A compliance has no sign, so a current that flows both ways gets the nearer voltage limit."""
-    if source == "voltage":
-        return limits.current
-    reverse, forward = abs(limits.voltage[0]), limits.voltage[1]
-    if span[0] >= 0:
-        return forward
-    return reverse if span[1] <= 0 else min(reverse, forward)
+def _size(outer: Scope, steps: Sequence[Step]) -> Size:
+    points = count = 0
+    for step, scope in outer.inside(steps):
+        own = step.size(_size(scope, step.body), scope)
+        points, count = points + own.points, count + own.steps
+        for size, most, noun in ((points, MAX_POINTS, "points"), (count, MAX_STEPS, "steps")):
+            if size > most:
+                cause = f"this makes {size:,} {noun}, and a plan may have at most {most:,}"
+                raise InputError(scope.document.problem(scope.where[:-1], cause))
+    return Size(points, count)
+
+
+def _grouped(steps: Iterable[Action]) -> Iterator[Action]:
+    """Among sweeps with nothing between them, those of the connected role come first."""
+    connected: str | None = None
+    for movable, group in groupby(steps, lambda step: step.movable):
+        run = list(group)
+        if movable:
+            first = connected or run[0].role
+            run.sort(key=lambda sweep, first=first: sweep.role != first)
+        for step in run:
+            connected = step.role or connected
+            yield step
+
+
+def _with_connections(steps: Iterable[Action]) -> Iterator[Action]:
+    connected: str | None = None
+    for step in steps:
+        if step.role and connected and step.role != connected:
+            yield Connect(step.scope, step.role)
+        connected = step.role or connected
+        yield step

@@ -43,7 +43,7 @@ class Guardian:
         self._bench = job.bench
         # A rehearsal that is left waiting harms nothing, unless it is to try out `on_failure`.
         timed = job.on_failure or not is_private(job.bench)
-        self._hang_seconds = job.conditions.hang_timeout if timed else math.inf
+        self._hang_seconds = job.setup.hang_timeout if timed else math.inf
         self._orders = {
             "bench": None if is_private(job.bench) else job.bench.text,
             "simulated": job.bench.simulation is not None,
@@ -55,7 +55,7 @@ class Guardian:
             "runner": os.getpid(),
             "python_path": sys.path,
         }
-        self._interval = job.conditions.hang_timeout / BEATS_PER_TIMEOUT
+        self._interval = job.setup.hang_timeout / BEATS_PER_TIMEOUT
         self._next_beat, self._allowed = 0.0, 0.0
         self._deadline = math.inf  # never later than the guardian's own
         self._switching_off = False

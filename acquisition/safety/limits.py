@@ -1,4 +1,4 @@
-"""The sample's limits, held against what a protocol asks for and against what is measured."""
+"""The sample's limits, compared with what a protocol asks for and with what is measured."""
 
 import math
 from collections.abc import Iterator
@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from ...common.errors import DiodelabError
 from ...common.quantities import format_quantity
 from ...drivers.roles import CVSettings, IVSettings
-from ..protocol.plan import as_configured, source_of, widest_compliance
-from ..protocol.schema import Limits
-from ..steps.sweep_specs import MEASURED, UNITS
+from ..protocol.settings import MEASURED, UNITS, as_configured, source_of, widest_compliance
+from ..protocol.setup import Limits
 
 # A source in compliance reads a little above it, and a meter has an offset.
 READING_MARGIN = 0.02
@@ -66,7 +65,7 @@ def goes_singly(settings: IVSettings | CVSettings, limits: Limits) -> bool:
 
 
 class ReadingWatch:
-    """Holds each reading against the limits. It runs for every point, so it is kept lean."""
+    """Compares each reading with the limits. It runs for every point, so it is kept lean."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits

@@ -77,7 +77,7 @@ class Supervisor:
                 stream,
                 guardian,
                 self._interrupts,
-                job.conditions.retries,
+                job.setup.retries,
                 job.earlier.duration if job.earlier else 0.0,
             )
             self._attendant.meanwhile = station.tick
@@ -108,7 +108,7 @@ class Supervisor:
             self._note_changes(job.earlier)
         self._take_over()
         analyst = Analyst(station, job.header, str(job.file))
-        self._runner = runner = Runner(station, job.conditions, analyst, job.earlier)
+        self._runner = runner = Runner(station, job.setup, analyst, job.earlier)
         self._attendant.meanwhile = runner.keep_watch
         return runner
 

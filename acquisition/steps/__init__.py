@@ -1,1 +1,1 @@
-"""The kinds of step that a protocol can hold."""
+"""The kinds of step: a file for each, named after its key. `protocol/step.py` says what one is."""

@@ -16,7 +16,7 @@ from .figures import Json
 from .folder import Folder
 from .forward import Forward
 from .logbook import Logbook
-from .recording import Recording
+from .recording import Recording, sketch
 from .status import Status
 from .words import curve_in_brief
 
@@ -91,8 +91,8 @@ class Live:
     def _fold(self, event: events.Event) -> None:
         recording = self._recording
         match event:
-            case events.IVPoint() | events.CVPoint():
-                recording.add(event)
+            case events.Point():
+                recording.points.append(event.time, event.values)
                 self._touch("sweep")
             case events.TemperatureRead():
                 recording.read(event)
@@ -139,7 +139,8 @@ class Live:
         self._touch("temperature")
 
     def _analysed(self, sweep: int, stored: list[dict[str, Any]]) -> None:
-        for curve, found in zip(self._recording.curves.get(sweep, ()), stored, strict=False):
+        curves = self._recording.curves_of(self._recording.finished.get(sweep, ()))
+        for curve, found in zip(curves, stored, strict=False):
             result = interpreter.result_from_json(curve, found)
             self._forward.add(result, sweep)
             self._touch("values")
@@ -151,10 +152,10 @@ class Live:
 
     def _estimate(self) -> None:
         with self._lock:
-            stride = 1 + len(self._recording.points) // _ESTIMATED_POINTS
-            sweep = self._recording.latest_sweep(slice(None, None, stride))
+            sweep = self._recording.latest_sweep()
         if sweep and sweep.kind == "iv":
-            (curve,) = self._recording.curves_of(sweep)
+            stride = 1 + len(sweep) // _ESTIMATED_POINTS
+            (curve,) = self._recording.curves_of([sweep.rows(slice(None, None, stride))])
             found = interpreter.estimate(curve)
             with self._lock:
                 self._forward.offer(found, curve, sweep.number, final=False)
@@ -171,17 +172,18 @@ class Live:
     def _sweep(self) -> Json | None:
         if (started := self._recording.started) is None:
             return None
+        sweep = self._recording.latest_sweep()
         return {
             "number": started.sweep,
             "label": started.label,
-            "points": len(self._recording.points),
+            "points": self._recording.points.count,
             "planned": started.points,
-            "figure": live_figures.sweep_figure(self._recording.sketch()),
+            "figure": live_figures.sweep_figure(sketch(sweep) if sweep else []),
         }
 
     def _curves(self) -> dict[str, Json]:
-        everything = [curve for curves in self._recording.curves.values() for curve in curves]
+        everything = [line for lines in self._recording.finished.values() for line in lines]
         return live_figures.curves_figures(everything)
 
     def _temperature(self) -> Json | None:
-        return live_figures.temperature_figure(self._recording.temperatures.copy())
+        return live_figures.temperature_figure(self._recording.temperatures.columns())

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.curve import Array, Curve
+from ...analysis.curve import Array
 from ...analysis.results import Plot, Trace
 from ...common.quantities import format_quantity
 from ...common.status import Status
-from .figures import MOST_POINTS, Json, as_measured, figure_json, numbers, trace_json
+from ...runfile.record import Sweep
+from .figures import MOST_POINTS, Json, figure_json, numbers, trace_json
 from .thinning import outline
 
 _ALL_POINTS = 12_000  # in a figure of all curves
@@ -19,27 +20,48 @@ _SHADES = 24  # curves of one shade are drawn as one broken line, which is much 
 _BAND_SHARE = 0.3  # of the height of the strip under the temperature
 
 
-def sweep_figure(curves: Sequence[Curve]) -> Json | None:
-    if not curves:
+def sweep_figure(lines: Sequence[Sweep]) -> Json | None:
+    if not lines:
         return None
-    most, traces = max(MOST_POINTS // len(curves), 20), []
-    for curve in curves:
-        (trace,) = as_measured(curve).traces
-        hertz = curve.frequency if len(curves) > 1 else None
-        label = format_quantity(hertz, "Hz") if isinstance(hertz, float) else ""
+    most, traces = max(MOST_POINTS // len(lines), 20), []
+    for line in lines:
+        trace = _trace(line)
+        label = format_quantity(line.columns["frequency"][0], "Hz") if len(lines) > 1 else ""
         traces.append(trace_json(trace, most, role="measured", label=label))
-        if curve.status is not None and (rows := curve.status & Status.COMPLIANCE > 0).any():
+        if (rows := line.columns["status"] & Status.COMPLIANCE > 0).any():
             limited = Trace(trace.x[rows], trace.y[rows], label="at compliance")
             traces.append(trace_json(limited, most // 4, role="flagged"))
-    return figure_json(as_measured(curves[0]), traces)
+    return figure_json(_axes(lines[0]), traces)
 
 
-def curves_figures(curves: Sequence[Curve]) -> dict[str, Json]:
-    """One figure for each kind of curve: `iv`, `cv` and `cf`."""
-    kinds: defaultdict[str, list[Curve]] = defaultdict(list)
-    for curve in curves:
-        kinds[as_measured(curve).name].append(curve)
+def curves_figures(lines: Sequence[Sweep]) -> dict[str, Json]:
+    """One figure for each kind of sweep, such as `iv`, `cv`, `cf` and `hold`."""
+    kinds: defaultdict[str, list[Sweep]] = defaultdict(list)
+    for line in filter(len, lines):
+        name = _axes(line).name
+        if name in kinds and kinds[name][0].signal != line.signal:
+            name += f", {line.signal}"
+        kinds[name].append(line)
     return {kind: _by_temperature(alike) for kind, alike in kinds.items()}
+
+
+def _trace(line: Sweep) -> Trace:
+    return Trace(line.columns[line.axis], line.columns[line.signal])
+
+
+def _axes(line: Sweep) -> Plot:
+    x, y = (_label(name, line.units[name]) for name in (line.axis, line.signal))
+    name = "cf" if (line.kind, line.axis) == ("cv", "frequency") else line.kind
+    return Plot(name, "The curve", x, y, (), x_log=line.axis == "frequency")
+
+
+def _label(name: str, unit: str) -> str:
+    return name.replace("_", " ").capitalize() + ("" if unit == "1" else f" ({unit})")
+
+
+def _kelvin(line: Sweep) -> float | None:
+    known = line.columns["temperature"][np.isfinite(line.columns["temperature"])]
+    return float(known.mean()) if len(known) else line.device.get("temperature")
 
 
 def temperature_figure(log: Mapping[str, Array]) -> Json | None:
@@ -74,25 +96,17 @@ def _band(time: Array, middle: Array, within: Array) -> Json:
     return {"x": numbers(x), "y": numbers(y), "role": "band", "label": "settle band"}
 
 
-def _by_temperature(everything: list[Curve]) -> Json:
-    curves = everything[:: -(-len(everything) // _MOST_CURVES)]
-    kelvins = [curve.temperature for curve in curves if curve.temperature]
+def _by_temperature(everything: list[Sweep]) -> Json:
+    lines = [(line, _kelvin(line)) for line in everything[:: -(-len(everything) // _MOST_CURVES)]]
+    kelvins = [kelvin for _, kelvin in lines if kelvin]
     cold, hot = min(kelvins, default=0.0), max(kelvins, default=0.0)
-    step = max((hot - cold) / _SHADES, 0.1)
-    shades: defaultdict[int | None, list[Curve]] = defaultdict(list)
-    for curve in curves:
-        shades[round((curve.temperature - cold) / step) if curve.temperature else None].append(
-            curve
-        )
-    traces = [_joined(alike, _ALL_POINTS // len(curves)) for alike in shades.values()]
-    figure = figure_json(as_measured(curves[0]), traces)
-    return figure | {"temperatures": [cold, hot] if hot - cold > 1 else None}
-
-
-def _joined(curves: list[Curve], most: int) -> Json:
-    joined = {"x": [], "y": [], "role": "line", "label": "", "temperature": curves[0].temperature}
-    for curve in curves:
-        drawn = trace_json(as_measured(curve).traces[0], min(most, MOST_POINTS))
+    step, most = max((hot - cold) / _SHADES, 0.1), min(_ALL_POINTS // len(lines), MOST_POINTS)
+    shades: dict[int | None, Json] = {}
+    for line, kelvin in lines:
+        fresh = {"x": [], "y": [], "role": "line", "label": "", "temperature": kelvin}
+        joined = shades.setdefault(round((kelvin - cold) / step) if kelvin else None, fresh)
+        drawn = trace_json(_trace(line), most)
         for axis in "xy":
             joined[axis] += [*drawn[axis], None]
-    return joined
+    figure = figure_json(_axes(everything[0]), shades.values())
+    return figure | {"temperatures": [cold, hot] if hot - cold > 1 else None}

@@ -2,53 +2,56 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...analysis.curve import Array, Curve
 from ...analysis.runs import curves_of
-from ...runfile.events import CVPoint, IVPoint, Settling, SweepEnded, SweepStarted, TemperatureRead
-from ...runfile.layout import SWEEP_UNITS
+from ...runfile.events import Settling, SweepEnded, SweepStarted, TemperatureRead
 from ...runfile.record import FINISHED_OUTCOMES, Header, Run, Sweep, sweep_from
 from .figures import MOST_POINTS
-from .thinning import outline
+from .thinning import outline, outline_in_time
+
+MOST_ROWS = 20_000  # of a table in memory
 
 
-class Columns:
-    """A table that grows a row at a time."""
+class Table:
+    """Grows a row at a time, from `time` on. A long one keeps only the outline of `signal`."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self._columns = {name: array("d") for name in names}
+    def __init__(self, names: Iterable[str], signal: str) -> None:
+        self.count = 0  # of all the rows that came
+        self._names = ["time", *names]
+        self._signal = self._names.index(signal)
+        self._values = array("d")
 
-    def __len__(self) -> int:
-        return len(self._columns["time"])
+    def append(self, time: float, values: Sequence[float]) -> None:
+        self._values.fromlist([time, *values])
+        self.count += 1
+        if len(self._values) > MOST_ROWS * len(self._names):
+            rows = self._rows()
+            kept = outline_in_time(rows[:, 0], rows[:, self._signal], MOST_ROWS // 2)
+            self._values = array("d", rows[kept].tobytes())
 
-    def append(self, row: object, **more: float) -> None:
-        for name, column in self._columns.items():
-            column.append(more[name] if name in more else getattr(row, name))
+    def extend(self, columns: Mapping[str, Array]) -> None:
+        self._values.frombytes(np.column_stack([columns[name] for name in self._names]).tobytes())
 
-    def extend(self, table: Mapping[str, Array]) -> None:
-        for name, column in self._columns.items():
-            column.frombytes(np.asarray(table[name], float).tobytes())
+    def columns(self) -> dict[str, Array]:
+        return dict(zip(self._names, self._rows().T, strict=True))
 
-    def copy(self, rows: Any = slice(None)) -> dict[str, Array]:
-        return {name: np.array(np.frombuffer(x)[rows]) for name, x in self._columns.items()}
-
-    def outline(self, name: str, most: int) -> Any:
-        return outline(np.frombuffer(self._columns[name]), most)
+    def _rows(self) -> Array:
+        return np.array(self._values).reshape(-1, len(self._names))
 
 
 class Recording:
     def __init__(self) -> None:
         self.header = Header("", "", "", {}, simulated=False)
-        self.temperatures = Columns(("time", "control", "sample", "setpoint", "within"))
-        self.curves: dict[int, list[Curve]] = {}  # by sweep, thinned
+        self.temperatures = Table(("control", "sample", "setpoint", "within"), "control")
+        self.finished: dict[int, list[Sweep]] = {}  # by number, as `sketch` gives them
         self.started: SweepStarted | None = None  # the latest sweep
         self.ended: SweepEnded | None = None
-        self.points = Columns(("time",))  # of the latest sweep
+        self.points = Table((), "time")  # of the latest sweep
         self._goal = Settling(0.0, "started", math.nan, math.nan)
 
     def recall(self, run: Run, past: list[dict[str, Any]], until: float) -> list[Sweep]:
@@ -56,7 +59,7 @@ class Recording:
         numbers = {event["sweep"] for event in past if event["event"] == "sweep_started"}
         sweeps = [s for s in run.sweeps if s.number in numbers and s.outcome in FINISHED_OUTCOMES]
         for sweep in sweeps:
-            self._keep(sweep)
+            self.finished[sweep.number] = sketch(sweep)
         rows = run.temperature_log["time"] <= until
         log = {name: column[rows] for name, column in run.temperature_log.items()}
         goals = [(e["time"], e["within"]) for e in past if e["event"] == "settling"]
@@ -67,49 +70,32 @@ class Recording:
 
     def begin(self, event: SweepStarted) -> None:
         self.started, self.ended = event, None
-        self.points = Columns((*SWEEP_UNITS[event.kind], "level"))
-
-    def add(self, point: IVPoint | CVPoint) -> None:
-        self.points.append(point)
+        self.points = Table(event.columns, event.signal)
 
     def end(self, event: SweepEnded) -> None:
         self.ended = event
         if (sweep := self.latest_sweep()) and event.outcome != "repeated":
-            self._keep(sweep)
+            self.finished[sweep.number] = sketch(sweep)
 
     def aim(self, goal: Settling) -> None:
         self._goal = goal
 
     def read(self, reading: TemperatureRead) -> None:
         setpoint = self._goal.setpoint if math.isnan(reading.setpoint) else reading.setpoint
-        self.temperatures.append(reading, setpoint=setpoint, within=self._goal.within)
+        row = reading.control, reading.sample, setpoint, self._goal.within
+        self.temperatures.append(reading.time, row)
 
-    def sketch(self) -> list[Curve]:
-        """Enough of the latest sweep to draw it; all of a C-V sweep, which mixes frequencies."""
-        is_iv = self.started is not None and self.started.kind == "iv"
-        sweep = self.latest_sweep(
-            self.points.outline("current", MOST_POINTS) if is_iv else slice(None)
-        )
-        return self.curves_of(sweep) if sweep else []
-
-    def latest_sweep(self, rows: Any = slice(None)) -> Sweep | None:
+    def latest_sweep(self) -> Sweep | None:
         """A copy of it so far, or None while it has no point."""
-        if (started := self.started) is None:
+        if (started := self.started) is None or not self.points.count:
             return None
         outcome, flags = (self.ended.outcome, self.ended.flags) if self.ended else ("running", {})
-        columns = self.points.copy(rows)
-        columns |= {"status": columns["status"].astype(int)}
-        sweep = sweep_from(started, outcome, flags, columns)
-        return sweep if len(sweep) else None
+        return sweep_from(started, outcome, flags, self.points.columns())
 
-    def curves_of(self, sweep: Sweep) -> list[Curve]:
-        return curves_of(sweep, self.header, "")
-
-    def _keep(self, sweep: Sweep) -> None:
-        self.curves[sweep.number] = [_thinned(curve) for curve in self.curves_of(sweep)]
+    def curves_of(self, sweeps: Iterable[Sweep]) -> list[Curve]:
+        return [curve for sweep in sweeps for curve in curves_of(sweep, self.header, "")]
 
 
-def _thinned(curve: Curve) -> Curve:
-    rows = outline(curve.capacitance if curve.current is None else curve.current, MOST_POINTS)
-    arrays = {name: x[rows] for name, x in vars(curve).items() if isinstance(x, np.ndarray)}
-    return replace(curve, **arrays)
+def sketch(sweep: Sweep) -> list[Sweep]:
+    """Enough of a sweep to draw it, in a part for each line."""
+    return [part.rows(outline(part.columns[part.signal], MOST_POINTS)) for part in sweep.lines()]

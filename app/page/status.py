@@ -22,7 +22,8 @@ class Status:
         self._end: events.RunEnded | None = None
         self._progress = events.Progress(0.0, "", 0.0, 0.0)
         self._outputs: events.Outputs | None = None
-        self._point: events.IVPoint | events.CVPoint | None = None
+        self._sweep: events.SweepStarted | None = None
+        self._point: events.Point | None = None
         self._temperature: events.TemperatureRead | None = None
         self._goal: events.Settling | None = None
         self._heard = time.monotonic()
@@ -44,8 +45,10 @@ class Status:
         elif not isinstance(event, events.Progress | events.Message | events.SweepAnalysed):
             self._retrying = ""
         match event:
-            case events.IVPoint() | events.CVPoint():
+            case events.Point():
                 self._point = event
+            case events.SweepStarted():
+                self._sweep, self._point = event, None
             case events.TemperatureRead():
                 self._temperature = event
             case events.Progress():
@@ -97,14 +100,14 @@ class Status:
         return self._retrying
 
     def _reading(self) -> str:
-        if (point := self._point) is None:
+        if (point := self._point) is None or (sweep := self._sweep) is None:
             return ""
-        is_current = isinstance(point, events.IVPoint)
-        value, unit = (point.current, "A") if is_current else (point.capacitance, "F")
-        if not math.isfinite(value + point.voltage):
+        names = [name for name in dict.fromkeys((sweep.signal, "voltage")) if name in sweep.columns]
+        values = [(getattr(point, name), sweep.columns[name]) for name in names]
+        if not all(math.isfinite(value) for value, _ in values):
             return "out of range"
-        text = f"{format_quantity(value, unit)} at {format_quantity(point.voltage, 'V')}"
-        return text.replace("-", "−")
+        texts = (f"{x:.4g}" if unit == "1" else format_quantity(x, unit) for x, unit in values)
+        return " at ".join(texts).replace("-", "−")
 
     def _climate(self) -> Json | None:
         reading, goal = self._temperature, self._goal

@@ -20,3 +20,12 @@ def outline(values: Any, most: int) -> NDArray[np.intp]:
     lowest = starts + np.fmin(stretches, np.inf).argmin(axis=1)  # fmin passes over NaN
     highest = starts + np.fmax(stretches, -np.inf).argmax(axis=1)
     return np.unique(np.concatenate([[0, count - 1], lowest, highest]))
+
+
+def outline_in_time(times: Any, values: Any, most: int) -> NDArray[np.intp]:
+    """As `outline`, in stretches of equal time, so that it can be done again as rows are added."""
+    edges = np.linspace(times[0], times[-1], most // 2)[1:-1]
+    stretch = np.searchsorted(edges, times)
+    firsts = np.flatnonzero(np.diff(stretch, prepend=-1))
+    extremes = (np.lexsort((sign * values, stretch))[firsts] for sign in (1, -1))  # NaN sorts last
+    return np.unique(np.concatenate([[0, len(times) - 1], *extremes]))

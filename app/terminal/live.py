@@ -50,8 +50,8 @@ class LiveRun:
             case events.TemperatureRead():
                 self._kelvin = event.control if math.isnan(event.sample) else event.sample
             case events.Outputs():
-                names = ("source", "bias", "heater")
-                self._energised = ", ".join(name for name in names if getattr(event, name))
+                names = [name for name in ("source", "bias", "heater") if getattr(event, name)]
+                self._energised = ", ".join(names + event.others)
             case events.RunStarted():
                 self._begin(event)
             case events.SweepAnalysed():

@@ -47,7 +47,7 @@ def rig(tmp_path, monkeypatch):
 
         def make(*faults, sample="au-gaas", instruments=None, analysis=False, **options):
             if not analysis:
-                monkeypatch.setattr(Analyst, "submit", lambda self, sweep: None)
+                monkeypatch.setattr(Analyst, "submit", lambda *_: None)
                 monkeypatch.setattr(Analyst, "conclude", lambda self: None)
             options = {"private": True} | options
             simulation = stack.enter_context(

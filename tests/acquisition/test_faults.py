@@ -2,7 +2,7 @@ import faults
 import pytest
 
 from diodelab.acquisition import RunFailedError
-from diodelab.acquisition.engine.sweeping import Recording
+from diodelab.acquisition.engine.recording import Recording
 from diodelab.acquisition.safety.guardian import Guardian
 from diodelab.common.status import Status
 
@@ -100,7 +100,7 @@ def test_a_probe_that_stays_up_stops_the_run(rig):
 
 def test_a_reverse_current_that_vanishes_is_flagged_but_stops_nothing(rig, before):
     lab, reverse = rig(), "iv: {values: [-0.5 V, -1 V]}"
-    before(Recording, "start", lambda _, number, *rest: number == 3 and lab.sim.inject("probe"))
+    before(Recording, "__init__", lambda *given: given[-1].sweep == 3 and lab.sim.inject("probe"))
     assert lab.run(IV, reverse, f"{{repeat: 2, steps: [{reverse}]}}", more="retries: 1").safe
     sweeps = lab.stored.sweeps[2:]
     assert [sweep.outcome for sweep in sweeps] == ["repeated", "complete", "complete"]
@@ -110,7 +110,7 @@ def test_a_reverse_current_that_vanishes_is_flagged_but_stops_nothing(rig, befor
 @pytest.mark.parametrize("step", [IV, CV])
 def test_a_resumed_run_remembers_what_the_sample_did(rig, before, step):
     lab = rig()
-    before(Recording, "start", lambda _, number, *rest: number == 2 and lab.sim.inject("probe"))
+    before(Recording, "__init__", lambda *given: given[-1].sweep == 2 and lab.sim.inject("probe"))
     with pytest.raises(RunFailedError, match="has a probe lifted"):
         lab.run(step, step, more="retries: 0")
     with pytest.raises(RunFailedError, match="has a probe lifted"):
@@ -119,7 +119,7 @@ def test_a_resumed_run_remembers_what_the_sample_did(rig, before, step):
 
 def test_a_lifted_probe_is_noticed_on_a_current_source_too(rig, before):
     lab = rig(instruments=["keithley220", "keithley614", "keithley199"])
-    before(Recording, "start", lambda _, number, *rest: number == 2 and lab.sim.inject("probe"))
+    before(Recording, "__init__", lambda *given: given[-1].sweep == 2 and lab.sim.inject("probe"))
     with pytest.raises(RunFailedError, match="has a probe lifted"):
         lab.run(IV, IV, more="retries: 0")
     assert lab.sim.truth().energised == []

@@ -4,8 +4,7 @@ import pytest
 
 from diodelab import protocols
 from diodelab.acquisition import check, parse_bench, parse_protocol
-from diodelab.acquisition.protocol.plan import Connect, Settle, Sweep
-from diodelab.acquisition.protocol.unroll import make_plan
+from diodelab.acquisition.protocol.plan import Connect, make_plan
 from diodelab.common.errors import InputError
 
 LIMITS = "limits: {current: 20 mA, voltage: [-3 V, 1.5 V], temperature: [77 K, 450 K]}\n"
@@ -37,7 +36,7 @@ def plan(*steps, more=""):
 )
 def test_levels_are_exactly_those_written(grid, levels):
     (sweep,) = plan(f"iv: {{{grid}}}")
-    assert sweep.spec.levels() == levels
+    assert list(sweep.levels()) == levels
     assert sweep.spec.count == len(levels)
 
 
@@ -50,7 +49,12 @@ def test_the_unit_chooses_the_source_and_the_limits_give_the_compliance():
 
 def test_each_frequency_has_its_own_bias_sweep():
     (sweep,) = plan("cv: {values: [0 V, -1 V], frequency: [1 kHz, 1 MHz]}")
-    assert sweep.spec.levels() == [(0, 1e3), (-1, 1e3), (0, 1e6), (-1, 1e6)]
+    assert list(sweep.levels()) == [(0, 1e3), (-1, 1e3), (0, 1e6), (-1, 1e6)]
+
+
+def test_each_bias_has_its_own_frequency_sweep():
+    sweeps = plan("cf: {values: [1 kHz, 1 MHz], bias: [0 V, -1 V]}")
+    assert [list(sweep.levels()) for sweep in sweeps] == [[(x, 1e3), (x, 1e6)] for x in (0, -1)]
 
 
 @pytest.mark.parametrize(
@@ -119,9 +123,9 @@ def test_the_order_decides_how_often_the_cables_move(order, changes):
     assert sum(isinstance(step, Connect) for step in steps) == changes
     measured = []
     for step in steps:
-        if isinstance(step, Settle):
-            kelvin = step.setpoint
-        elif isinstance(step, Sweep):
+        if step.state == "temperature":
+            kelvin = step.goal.setpoint
+        elif step.points:
             measured.append((kelvin, step.role))
     assert sorted(measured) == [(t, role) for t in range(300, 401, 25) for role in ("cv", "iv")]
 
@@ -133,7 +137,7 @@ def test_no_sweep_is_moved_past_a_wait():
 
 def test_an_outer_loop_comes_back_to_its_temperature():
     steps = plan(f"{{temperatures: 300 K, steps: [{{temperatures: 350 K, steps: [{IV}]}}, {IV}]}}")
-    assert [getattr(step, "setpoint", None) for step in steps] == [300, 350, None, 300, None]
+    assert [step.state and step.goal.setpoint for step in steps] == [300, 350, None, 300, None]
 
 
 def test_the_verdict_counts_what_will_be_measured():

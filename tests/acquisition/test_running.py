@@ -9,9 +9,8 @@ import pytest
 
 from diodelab import protocols
 from diodelab.acquisition import Control, RunFailedError, parse_bench, run
-from diodelab.acquisition.engine import stream
+from diodelab.acquisition.engine import launch, stream
 from diodelab.acquisition.engine.live_analysis import Analyst
-from diodelab.acquisition.engine.runner import Runner
 from diodelab.common.errors import DiodelabError, InputError
 from diodelab.common.status import Status
 from diodelab.runfile.writer import RunWriter, StorageError
@@ -269,7 +268,7 @@ def test_analysis_that_blocks_and_then_fails_holds_no_sweep_up(rig, monkeypatch)
 
 def test_an_instrument_that_cannot_be_confirmed_off_is_reported_loudly(rig, monkeypatch):
     lab = rig()
-    monkeypatch.setattr(Runner, "follow", lambda *_: lab.sim.inject("timeout:smu:for=1h"))
+    monkeypatch.setattr(launch, "follow", lambda *_: lab.sim.inject("timeout:smu:for=1h"))
     with pytest.raises(RunFailedError, match="smu MAY STILL BE ON") as caught:
         lab.run(IV)
     assert not caught.value.result.safe

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from diodelab.acquisition import RunFailedError
+from diodelab.acquisition.engine.recording import Recording
 from diodelab.acquisition.engine.settling import Stillness, ThermalWatch
-from diodelab.acquisition.engine.sweeping import Recording
-from diodelab.acquisition.protocol.schema import SettleRule
+from diodelab.acquisition.protocol.setup import SettleRule
 from diodelab.common.status import Status
 from diodelab.drivers.instruments.lakeshore335 import LakeShore335
 from diodelab.drivers.roles import TemperatureReading
@@ -117,7 +117,11 @@ def test_a_time_out_goes_on_with_a_flag_and_the_measured_temperature(rig):
 )
 def test_a_sweep_that_drifts_is_flagged_or_repeated(rig, before, choice, outcomes):
     lab = rig(instruments=FAST)
-    before(Recording, "start", lambda _, n, *rest: n == 1 and lab.sim.inject("heater:for=3s"))
+    before(
+        Recording,
+        "__init__",
+        lambda *given: given[-1].sweep == 1 and lab.sim.inject("heater:for=3s"),
+    )
     slow = "iv: {values: [0.1 V, 0.2 V], delay: 10 s}"
     rule = f"{{within: 0.2 K, on_drift: {choice}}}"
     lab.run(f"{{temperatures: 296 K, settle: {rule}, steps: [{slow}]}}")

@@ -129,7 +129,7 @@ def test_the_journal_is_synced_without_being_asked(path, monkeypatch):
 def test_a_journal_cut_at_any_byte_gives_the_whole_records_before_the_cut(killed):
     whole = journal_path(killed).read_bytes()
     counts = []
-    for size in range(len(whole), len(whole) - 130, -13):
+    for size in range(len(whole), len(whole) - 150, -13):
         journal_path(killed).write_bytes(whole[:size])
         counts.append(len(load_run(killed).sweeps[0]))
     assert counts == sorted(counts, reverse=True)

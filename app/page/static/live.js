@@ -8,7 +8,7 @@ import { resumeRun } from "./resume.js";
 import { equations, notice, tile } from "./values.js";
 
 const SCALES = { log: "Log", linear: "Linear" };
-const KINDS = { iv: "I-V", cv: "C-V", cf: "C-f" };
+const KINDS = { iv: "I-V", cv: "C-V", cf: "C-f", hold: "Hold" };
 const TONES = {
   complete: "good",
   failed: "error",
@@ -111,10 +111,11 @@ function showSweep() {
 }
 
 function showCurves() {
-  const kinds = Object.keys(KINDS).filter((kind) => kind in run.curves);
+  const kinds = Object.keys({ ...KINDS, ...run.curves }).filter((kind) => kind in run.curves);
   const node = curvesPanel.card.querySelector(".kinds");
   node.hidden = kinds.length < 2;
-  offerView(node, Object.fromEntries(kinds.map((kind) => [kind, KINDS[kind]])), "kind", showCurves);
+  const labels = Object.fromEntries(kinds.map((kind) => [kind, KINDS[kind] ?? capital(kind)]));
+  offerView(node, labels, "kind", showCurves);
   const figure = run.curves[view.kind] ?? run.curves[kinds[0]];
   showOnScale(curvesPanel, curvesPanel.card.querySelector(".scales"), figure, "curves", showCurves);
 }

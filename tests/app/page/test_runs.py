@@ -9,10 +9,10 @@ from diodelab import acquisition, sim
 from diodelab.app.page import Page
 from diodelab.common.errors import DiodelabError
 from diodelab.common.operator import Request
-from diodelab.runfile.events import IVPoint, Message, Progress, RunEnded, SweepAnalysed, SweepEnded
+from diodelab.runfile.events import Message, Progress, RunEnded, SweepAnalysed, SweepEnded
 from diodelab.runfile.reader import load_run
 from diodelab.runfile.writer import RunWriter
-from support.runs import HEADER, cv_sweep, iv_sweep, started
+from support.runs import HEADER, cv_sweep, iv_point, iv_sweep, started
 
 SIMULATED = {"sample": "shipped:au-gaas"}
 SWEEP = "iv: {from: 0 V, to: 0.25 V, points: 40}"
@@ -174,7 +174,7 @@ def test_only_what_has_changed_is_sent_again(client, feed):
 
 def test_a_huge_sweep_is_thinned_and_keeps_its_spike_and_its_last_point(client, feed):
     events = list(iv_sweep(1, 100_000, outcome=None))
-    events[31_417].current = 0.05
+    events[31_417] = iv_point(events[31_417].time, 1, 0.1, 0.05)
     feed(*events)
     sweep = client.call("live")["sweep"]
     (trace,) = sweep["figure"]["traces"]
@@ -194,9 +194,7 @@ def test_a_reverse_sweep_that_passes_for_a_diode_is_kept_out(client, feed):
     for number, (sign, kelvin, ideality) in enumerate(
         [(1, 300, 1.2), (1, 350, 1.1), (-1, 400, 9)], 1
     ):
-        events = list(iv_sweep(number, 20, kelvin=float(kelvin)))
-        for point in events[1:-1]:
-            point.voltage, point.current = sign * point.voltage, sign * point.current
+        events = list(iv_sweep(number, 20, kelvin=float(kelvin), sign=sign))
         best = {
             "ideality": {"value": ideality, "stderr": 0.01, "unit": ""},
             "saturation_current": {"value": 1e-9 * number, "stderr": 1e-11, "unit": "A"},
@@ -225,7 +223,7 @@ def test_many_curves_share_few_traces(client, feed):
 
 def test_missing_readings_are_gaps(client, feed):
     feed(*iv_sweep(1, 3, kelvin=math.nan, outcome=None))
-    feed(IVPoint(9.0, 1, 0.5, math.nan, math.nan, math.nan, 2), SweepEnded(9.0, 1, "complete"))
+    feed(iv_point(9.0, 1, math.nan, math.nan, status=2), SweepEnded(9.0, 1, "complete"))
     feed(Progress(9.0, "waiting", math.nan, math.inf))
     view = client.call("live")
     assert view["sweep"]["figure"]["traces"][0]["y"][-1] is None

@@ -1,17 +1,18 @@
 """A gentle look at the sample before a long run, for an open, a short or swapped leads."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...common.errors import DiodelabError
 from ...common.quantities import format_quantity
 from ...common.status import UNUSABLE, Status
-from ...drivers.roles import IVReading, IVSettings, Rack
-from ..engine.continuity import BOLTZMANN, CLEAR_CURRENT
-from ..engine.station import Station
-from ..engine.sweeping import Channel
-from ..protocol.plan import Plan
-from ..protocol.schema import Protocol, Sample
+from ...drivers.rack import Rack
+from ...drivers.roles import IVReading, IVSettings
+from ..protocol.setup import Sample, Setup
+from .channel import Channel
+from .continuity import BOLTZMANN, CLEAR_CURRENT
+from .station import Station
 
 LONG_RUN = 600.0  # s
 VOLTAGES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
@@ -42,15 +43,15 @@ class ContactCheck:
 
 
 def plan_contact_check(
-    protocol: Protocol, plan: Plan, rack: Rack, run_seconds: float
+    setup: Setup, drives: Iterable[object], rack: Rack, run_seconds: float
 ) -> ContactCheck | None:
     """None where it is not wanted, or where the bench cannot do it."""
-    content, role = protocol.content, rack.iv
-    sweeps = [s.settings for s in plan.distinct_sweeps() if isinstance(s.settings, IVSettings)]
+    role = rack.iv
+    sweeps = [settings for settings in drives if isinstance(settings, IVSettings)]
     automatic = bool(sweeps) and run_seconds > LONG_RUN
-    if role is None or not (automatic if content.contact_check is None else content.contact_check):
+    if role is None or not (automatic if setup.contact_check is None else setup.contact_check):
         return None
-    limits = content.limits
+    limits = setup.limits
     span = max(limits.voltage[0], -VOLTAGES[-1]), min(limits.voltage[1], VOLTAGES[-1])
     compliance = min(
         MOST_CURRENT,
@@ -64,7 +65,7 @@ def plan_contact_check(
     possible = (s for s in candidates if any(s.span) and not role.objections(s, s.span))
     if (settings := next(possible, None)) is None:
         return None
-    n_type, band_gap = _material(content.sample)
+    n_type, band_gap = _material(setup.sample)
     forward = _side_driven_harder(sweeps) or int(n_type)
     seconds = role.seconds(settings, [VOLTAGES[0]] * TYPICAL_READINGS)
     return ContactCheck(settings, forward, band_gap, seconds)

@@ -7,6 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from pydantic import RootModel
+
 from ..common.documents import Document, Location, refusal
 from ..common.errors import InputError
 from ..common.operator import Operator
@@ -16,15 +18,17 @@ from ..runfile.events import Listener
 from ..runfile.record import Header
 from .engine.control import Control, Mode, StoppedError
 from .engine.job import Job, new_file
+from .engine.measurement import Measurement
 from .engine.runner import Runner
-from .engine.sweeping import Recording
+from .engine.sequence import perform
 from .protocol.bench import Bench, load_bench
 from .protocol.checking import step_problems
-from .protocol.plan import Action, Plan, Sweep, source_of
-from .protocol.schema import Conditions, Step
-from .protocol.unroll import unroll
+from .protocol.plan import unroll
+from .protocol.settings import UNITS, source_of
+from .protocol.setup import Setup
+from .protocol.step import Action, AnyStep, Scope
 from .safety.supervision import Supervisor
-from .steps.sweep_specs import UNITS
+from .steps._sweep import Sweeping
 
 Quantity = float | str
 
@@ -68,9 +72,9 @@ def session(
         "hang_timeout": f"{as_quantity(hang_timeout, 'time')!r} s",
         "contact_check": contact_check,
     }
-    conditions, bench = _arguments(stated).validate(Conditions), load_bench(bench)
-    header = Header(name, "", bench.text, conditions.sample.facts(), bench.simulation is not None)
-    job = Job(conditions, bench, new_file(out, name), header)
+    setup, bench = _arguments(stated).validate(Setup), load_bench(bench)
+    header = Header(name, "", bench.text, setup.sample.facts(), bench.simulation is not None)
+    job = Job(setup, bench, new_file(out, name), header)
     with Supervisor(job, listeners, operator, control).supervising() as runner:
         with suppress(StoppedError):  # the block must be entered; its first call stops it
             runner.start()
@@ -114,7 +118,7 @@ class Session:
     def __init__(self, runner: Runner, job: Job) -> None:
         self.file = job.file
         self._runner = runner
-        self._limits = job.conditions.limits
+        self._setup = job.setup
         self._gate = _Gate(runner)
         self._step_numbers = count()
 
@@ -122,10 +126,10 @@ class Session:
         """Carries out one step of a protocol, given as its YAML text or as a dictionary."""
         with self._gate:
             actions = self._checked(step)
-            known = {*self._runner.frequencies, *Plan(tuple(actions)).frequencies()}
-            self._runner.frequencies = sorted(known)
+            for action in dict.fromkeys(actions):
+                action.prepare(self._runner)
             for action in actions:
-                self._runner.perform(action, next(self._step_numbers))
+                perform(self._runner, action, next(self._step_numbers))
 
     def settle(self, temperature: Quantity, settle: Mapping[str, Any] | None = None) -> None:
         """Goes to `temperature`, and waits until it has settled by a protocol's `settle` rule."""
@@ -148,8 +152,8 @@ class Session:
 
         `settings` are a protocol's: compliance, nplc, averages, delay, range, label.
         """
-        with self._sweep("iv", low, high, settings) as recording:
-            yield OpenIV(recording, self._gate)
+        with self._sweep("iv", low, high, settings) as measurement:
+            yield OpenIV(measurement, self._gate)
 
     @contextmanager
     def cv(self, low: str, high: str, *, frequency: str, **settings: Any) -> Iterator["OpenCV"]:
@@ -157,51 +161,51 @@ class Session:
 
         `settings` are a protocol's: level, integration, averages, delay, label.
         """
-        with self._sweep("cv", low, high, settings | {"frequency": frequency}) as recording:
-            yield OpenCV(recording, self._gate, as_quantity(frequency, "frequency"))
+        with self._sweep("cv", low, high, settings | {"frequency": frequency}) as measurement:
+            yield OpenCV(measurement, self._gate, as_quantity(frequency, "frequency"))
 
     @contextmanager
     def _sweep(
         self, kind: str, low: str, high: str, settings: dict[str, Any]
-    ) -> Iterator[Recording]:
+    ) -> Iterator[Measurement]:
         if stray := settings.keys() & {"back", "stop_at_compliance", "values"}:
             raise InputError(f"'{min(stray)}' has no meaning where your loop chooses the levels")
         runner = self._runner
         with self._gate:
             (step,) = self._checked({kind: {"values": [low, high], **settings}})
-            assert isinstance(step, Sweep)
-            label, number = step.spec.label or str(step), next(self._step_numbers)
-            recording = runner.begin_sweep(step.settings, number, label, points=0)
-            runner.station.begin(label, recording.channel.seconds(step.spec.levels()))
+            assert isinstance(step, Sweeping)
+            runner.step = next(self._step_numbers)
+            measurement = step.begin(runner, points=0)
         try:
-            yield recording
+            yield measurement
         except BaseException:
-            recording.outcome = "interrupted"
+            measurement.recording.outcome = "interrupted"
             raise
         finally:
             if not self._gate.fault:
                 with self._gate:
-                    runner.analyst.submit(recording.end(recording.wind_down()))
+                    measurement.wind_down()
+                    runner.end_sweep(measurement.recording)
 
     def _checked(self, step: str | Mapping[str, Any]) -> Sequence[Action]:
         if self._runner.recording and self._runner.recording.is_open:
             raise InputError("a sweep is still open; leave its `with` block first")
         document = Document.parse(step, "step") if isinstance(step, str) else _arguments(step)
-        actions = unroll(document, [document.validate(Step)], self._limits)
+        actions = unroll(Scope(document, self._setup), [document.validate(RootModel[AnyStep]).root])
         rack, distinct = self._runner.station.rack, dict.fromkeys(actions)
-        if problems := [p for each in distinct for p in step_problems(each, self._limits, rack)]:
+        if problems := [p for each in distinct for p in step_problems(each, rack)]:
             raise refusal(problems)
         return actions
 
 
 class _OpenSweep:
-    def __init__(self, recording: Recording, gate: _Gate) -> None:
-        self._recording, self._gate = recording, gate
-        self._source = source_of(recording.settings)
+    def __init__(self, measurement: Measurement, gate: _Gate) -> None:
+        self._measurement, self._gate = measurement, gate
+        self._source = source_of(measurement.settings)
 
     def _level(self, given: Quantity) -> float:
         level = given if type(given) is float else as_quantity(given, self._source)
-        low, high = self._recording.settings.span
+        low, high = self._measurement.settings.span
         if low <= level <= high:
             return level
         # Adding up steps overshoots an end by a rounding error, which is no reason to refuse.
@@ -212,9 +216,9 @@ class _OpenSweep:
 
     def _take(self, level: Any) -> Any:
         with self._gate:
-            if not self._recording.is_open:
+            if not self._measurement.recording.is_open:
                 raise InputError("this sweep has ended")
-            return self._recording.take([level])[0]
+            return self._measurement.take([level])[0]
 
 
 class OpenIV(_OpenSweep):
@@ -224,8 +228,8 @@ class OpenIV(_OpenSweep):
 
 
 class OpenCV(_OpenSweep):
-    def __init__(self, recording: Recording, gate: _Gate, frequency: float) -> None:
-        super().__init__(recording, gate)
+    def __init__(self, measurement: Measurement, gate: _Gate, frequency: float) -> None:
+        super().__init__(measurement, gate)
         self._frequency = frequency
 
     def measure(self, bias: Quantity) -> CVReading:

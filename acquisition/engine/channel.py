@@ -1,0 +1,60 @@
+"""The I-V or the C-V instruments, set up for one sweep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...drivers.errors import InstrumentError
+from ..protocol.settings import SweepSettings, as_configured, role_of
+from ..protocol.setup import Limits
+from ..safety.limits import ReadingWatch
+from .station import Station
+
+
+class Channel:
+    """A role with its settings, which it takes up again after a fault or a pause."""
+
+    def __init__(self, station: Station, settings: SweepSettings, limits: Limits) -> None:
+        self.role = role_of(settings)
+        self.watch = ReadingWatch(limits)
+        self._station = station
+        self._settings = as_configured(settings)
+        self._instruments = getattr(station.rack, self.role)
+        self._output = "source" if self.role == "iv" else "bias"
+        self._set_up_at = -1
+
+    def open(self) -> Any:
+        """Gives the instruments' settings, as read back."""
+        return self._station.attempt(self._set_up)
+
+    def batch_size(self) -> int:
+        return self._instruments.batch_size(self._settings)
+
+    def seconds(self, levels: Sequence[Any]) -> float:
+        return self._instruments.seconds(self._settings, levels)
+
+    def measure(self, levels: Sequence[Any]) -> Sequence[Any]:
+        """Whatever goes wrong, the whole batch is taken again: no reading changes its level."""
+        if not self._station.outputs[self._output]:
+            self._station.require_guardian()
+            self._station.switched(self._output, True)
+        return self._station.attempt(lambda: self._measure(levels))
+
+    def off(self) -> None:
+        self._station.attempt(self._instruments.off)
+        self._station.switched(self._output, False)
+        self._set_up_at = -1
+
+    def _set_up(self) -> Any:
+        self._station.rack.route(self.role)
+        snapshot = self._instruments.configure(self._settings)
+        self._set_up_at = self._station.recoveries
+        return snapshot
+
+    def _measure(self, levels: Sequence[Any]) -> Sequence[Any]:
+        if self._set_up_at != self._station.recoveries:
+            self._set_up()
+            self._station.require_guardian()
+        readings = self._instruments.measure(levels)
+        if len(readings) != len(levels):
+            raise InstrumentError(f"{len(readings)} readings came for {len(levels)} levels")
+        return readings
