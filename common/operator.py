@@ -11,17 +11,24 @@ class Request:
 
     | action           | details                                              | answer        |
     |------------------|------------------------------------------------------|---------------|
-    | connect          | role: "iv" or "cv"                                   | none          |
+    | connect          | role: "iv" or "cv"; perhaps device, by its name      | none          |
     | fixture          | state: "open", "short" or "sample"                   | none          |
     | set_switches     | instrument (its name on the bench); function: "volts"| none          |
     |                  | or "amps"; range (full scale, V or A); zero_check    |               |
     | set_temperature  | kelvin, or None for "heater off"                     | none          |
     | read_temperature |                                                      | as "300.1 K"  |
+    | set_condition    | name; value (a number, or words) and unit            | none          |
     | confirm          |                                                      | none          |
     """
 
     action: Literal[
-        "connect", "fixture", "set_switches", "set_temperature", "read_temperature", "confirm"
+        "connect",
+        "fixture",
+        "set_switches",
+        "set_temperature",
+        "read_temperature",
+        "set_condition",
+        "confirm",
     ]
     text: str
     details: Mapping[str, Any] = field(default_factory=dict)

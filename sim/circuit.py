@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from typing import Literal, NamedTuple
 
 from scipy.optimize import brentq
 
+from .chip import OPEN_OHMS, ChipDiode, Parallel, Part, Resistor
 from .sample import Sample
 from .truth import Extremes
 
 Side = Literal["iv", "cv"]
 Load = Literal["sample", "open", "short"]
 
-OPEN_OHMS = 1e14
 SHORT_OHMS = 0.01
 NEGLIGIBLE = 1e-7  # a share of the level that no instrument resolves
 
@@ -35,19 +36,6 @@ class Point(NamedTuple):
     limited: bool = False
 
 
-class Resistor(NamedTuple):
-    ohms: float
-
-    def current(self, voltage: float, kelvin: float) -> float:
-        return voltage / self.ohms
-
-    def voltage(self, current: float, kelvin: float) -> float:
-        return current * self.ohms
-
-    def admittance(self, voltage: float, frequency: float, kelvin: float) -> complex:
-        return complex(1 / self.ohms)
-
-
 class Circuit:
     def __init__(self, sample: Sample) -> None:
         self.extremes = Extremes()
@@ -55,11 +43,23 @@ class Circuit:
         self.fixture: Load = "sample"
         self.reversed = False
         self.faults: list[str] = []  # "probe", "short" and "swap", once for each that is in force
-        self._parts = {
-            "sample": sample.diode,
-            "open": Resistor(OPEN_OHMS),
-            "short": Resistor(SHORT_OHMS),
-        }
+        self.chip = {name: ChipDiode(spec) for name, spec in sample.devices.items()}
+        self.probed = frozenset(list(self.chip)[:1])  # the chip's diodes that are connected
+        self.stray: Resistor | None = None  # a switch's leakage and capacitance
+        self.diode = copy(sample.diode)  # unless there is a chip
+        self.light(sample.diode.light)
+
+    def light(self, irradiance: float) -> None:
+        """In W/cm², on every diode."""
+        for diode in (self.diode, *(each.diode for each in self.chip.values())):
+            diode.light = irradiance
+
+    def _part(self, load: Load) -> Part:
+        parts: list[Part] = [Resistor(OPEN_OHMS if load == "open" else SHORT_OHMS)]
+        if load == "sample":
+            parts = [self.chip[name].part for name in self.probed] if self.chip else [self.diode]
+        parts += [self.stray] if self.stray else []
+        return parts[0] if len(parts) == 1 else Parallel(parts)
 
     @property
     def sign(self) -> int:
@@ -70,7 +70,7 @@ class Circuit:
             return "open"
         if self.fixture != "sample":
             return self.fixture
-        if "probe" in self.faults:
+        if "probe" in self.faults or (self.chip and not self.probed):
             return "open"
         return "short" if "short" in self.faults else "sample"
 
@@ -82,13 +82,15 @@ class Circuit:
         point = solver(seen, load, kelvin)
         if load == "sample":
             self.extremes.see_bias(point.voltage, point.current)
+            for name in self.probed:
+                self.chip[name].suffer(point.voltage)
         return Point(sign * point.voltage, sign * point.current, point.limited)
 
     def admittance(self, load: Load, voltage: float, frequency: float, kelvin: float) -> complex:
-        return self._parts[load].admittance(self.sign * voltage, frequency, kelvin)
+        return self._part(load).admittance(self.sign * voltage, frequency, kelvin)
 
     def _force_voltage(self, drive: Drive, load: Load, kelvin: float) -> Point:
-        part = self._parts[load]
+        part = self._part(load)
         voltage = drive.level
         current = part.current(voltage, kelvin)
         if abs(current) * drive.series > NEGLIGIBLE * abs(voltage):
@@ -102,7 +104,7 @@ class Circuit:
         return Point(part.voltage(current, kelvin), current, limited=True)
 
     def _force_current(self, drive: Drive, load: Load, kelvin: float) -> Point:
-        part = self._parts[load]
+        part = self._part(load)
         voltage = part.voltage(drive.level, kelvin)
         in_reach = abs(voltage) + abs(drive.level) * drive.series <= drive.limit
         if in_reach and abs(voltage) * drive.shunt <= NEGLIGIBLE * abs(drive.level):

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..common.errors import InputError, suggestion
+from .chip import Part
 from .clock import Task, Work
 from .faults import Saboteur
 from .operator import operate
@@ -53,7 +54,7 @@ class ControlConnection(Connection):
         super().close()
 
     def _carry_out(self, request: dict[str, Any]) -> Any:
-        world, diode = self.world, self.world.sample.diode
+        world = self.world
         match request["op"]:
             case "now":
                 return self._attach()
@@ -74,14 +75,20 @@ class ControlConnection(Connection):
                     )
                 return world.devices[name].settings
             case "current":
-                return diode.current(request["voltage"], request["kelvin"])
+                return self._part(request).current(request["voltage"], request["kelvin"])
             case "admittance":
-                value = diode.admittance(
+                value = self._part(request).admittance(
                     request["voltage"], request["frequency"], request["kelvin"]
                 )
                 return value.real, value.imag
             case other:
                 raise InputError(f"'{other}' is no request; {suggestion(other, OPERATIONS)}")
+
+    def _part(self, request: dict[str, Any]) -> Part:
+        circuit, name = self.world.circuit, request.get("device")
+        if name is not None and name not in circuit.chip:
+            raise InputError(f"the sample has no device '{name}'")
+        return circuit.diode if name is None else circuit.chip[name].part
 
     def _inject(self, fault: str) -> str | None:
         """Gives the reason for a refusal as a result, since the mistake is the user's."""

@@ -1,12 +1,15 @@
-"""Sample files: one diode in one cryostat."""
+"""Sample files: one diode, or a chip of them, in one cryostat."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..common.documents import Document, refusal
+from ..common.documents import Document, quantity, refusal
 from ..common.errors import InputError, suggestion
+from .chip import ChipDiodeSpec
 from .cryostat import CryostatSpec
 from .physics.diode import Diode
 from .physics.spec import DiodeSpec
@@ -18,6 +21,8 @@ _KNOWN_BEFOREHAND = ("material", "diameter", "area", "richardson")
 
 class _SampleFile(DiodeSpec):
     cryostat: CryostatSpec = Field(default_factory=CryostatSpec)
+    light: Annotated[float, quantity("irradiance")] = Field(0.0, ge=0)
+    devices: dict[str, dict[str, Any] | None] = Field(default_factory=dict, max_length=1000)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,12 @@ class Sample:
     diode: Diode
     cryostat: CryostatSpec
     description: dict[str, str]  # what a protocol's `sample:` would say
+    devices: dict[str, ChipDiodeSpec] = field(default_factory=dict)  # if it is a chip
+
+    def with_keys(self, **keys: Any) -> "Sample":
+        """As if its file also had these keys."""
+        data = Document.parse(self.text, self.name).data | keys
+        return parse_sample(json.dumps(data, indent=1, ensure_ascii=False) + "\n", self.name)
 
 
 def sample_names() -> list[str]:
@@ -59,4 +70,20 @@ def _build(document: Document, name: str) -> Sample:
     if conflicts := spec.conflicts():
         raise refusal([document.problem([key], cause) for key, cause in conflicts])
     known = {key: str(value) for key in _KNOWN_BEFOREHAND if (value := document.data.get(key))}
-    return Sample(name, document.text, Diode(spec), spec.cryostat, {"name": name} | known)
+    devices = {device: _device(document, device, own or {}) for device, own in spec.devices.items()}
+    diode = Diode(spec)
+    diode.light = spec.light
+    return Sample(name, document.text, diode, spec.cryostat, {"name": name} | known, devices)
+
+
+def _device(document: Document, name: str, own: dict[str, Any]) -> ChipDiodeSpec:
+    """It has the sample's keys, apart from those that it gives itself."""
+    sizes = {"area", "diameter"}
+    inherited = DiodeSpec.model_fields.keys() - (sizes if sizes & own.keys() else set())
+    data = {key: value for key, value in document.data.items() if key in inherited} | own
+    lines = {at[2:]: line for at, line in document.lines.items() if at[:2] == ("devices", name)}
+    device = replace(document, data=data, lines=lines)
+    spec = device.validate(ChipDiodeSpec)
+    if conflicts := spec.conflicts():
+        raise refusal([device.problem([key], cause) for key, cause in conflicts])
+    return spec

@@ -54,12 +54,15 @@ class SimulationClient:
         """A look inside an emulator, which it does not notice."""
         return self._link.call("settings", instrument=instrument)
 
-    def true_current(self, voltage: float, kelvin: float) -> float:
-        return self._link.call("current", voltage=voltage, kelvin=kelvin)
+    def true_current(self, voltage: float, kelvin: float, device: str | None = None) -> float:
+        """`device` names one of a chip's diodes."""
+        return self._link.call("current", voltage=voltage, kelvin=kelvin, device=device)
 
-    def true_admittance(self, voltage: float, frequency: float, kelvin: float) -> complex:
-        parts = self._link.call("admittance", voltage=voltage, frequency=frequency, kelvin=kelvin)
-        return complex(*parts)
+    def true_admittance(
+        self, voltage: float, frequency: float, kelvin: float, device: str | None = None
+    ) -> complex:
+        asked = {"voltage": voltage, "frequency": frequency, "kelvin": kelvin, "device": device}
+        return complex(*self._link.call("admittance", **asked))
 
     def close(self) -> None:
         self._link.close()

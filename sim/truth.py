@@ -44,6 +44,7 @@ class TrueReading(NamedTuple):
     frequency: float | None = None
     capacitance: float | None = None
     conductance: float | None = None
+    device: str = ""  # the chip's diodes that were connected, joined by +
 
 
 @dataclass(frozen=True)

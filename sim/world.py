@@ -1,7 +1,8 @@
 """All that the emulators share: the clock, the cryostat, the circuit and the record of events."""
 
 from collections import deque
-from typing import ClassVar, Generic, Protocol, TypeVar
+from collections.abc import Collection
+from typing import Generic, Protocol, TypeVar
 
 from .circuit import Circuit, Drive, Load, Point, Side
 from .clock import VirtualClock
@@ -17,7 +18,8 @@ KEPT_INCIDENTS = 10_000
 class Leads(Protocol):
     """An instrument, as the sample feels it."""
 
-    SIDE: ClassVar[Side | None]
+    @property
+    def SIDE(self) -> Side | None: ...
 
     @property
     def energised(self) -> bool: ...
@@ -79,15 +81,20 @@ class World(Generic[Instrument]):
     def voltmeter_conductance(self) -> float:
         return sum(device.input_conductance() for device in self.devices.values())
 
-    def recable(self, by: str, sides: set[Side] | None = None, fixture: Load | None = None) -> None:
+    def recable(
+        self,
+        by: str,
+        sides: set[Side] | None = None,
+        fixture: Load | None = None,
+        probed: Collection[str] | None = None,
+    ) -> None:
+        """A relay, a lead or a probe moves. `probed` names the chip's diodes that are then on."""
         self.advance()
         circuit = self.circuit
-        before = circuit.sides, circuit.fixture
         circuit.sides = circuit.sides if sides is None else sides
+        circuit.probed = circuit.probed if probed is None else frozenset(probed)
         circuit.fixture = fixture or circuit.fixture
-        if (circuit.sides, circuit.fixture) == before:
-            return
-        if live := [name for name, device in self.devices.items() if device.drive()]:
+        if live := [name for name, each in self.devices.items() if each.SIDE and each.drive()]:
             self.note("live_switching", by, f"{', '.join(live)} on")
         self.rewired()
 
@@ -105,9 +112,8 @@ class World(Generic[Instrument]):
 
     def record(self, instrument: str, point: Point, *small_signal: float) -> None:
         now, kelvin = self.clock.now, self.kelvin
-        self.readings.append(
-            TrueReading(now, instrument, point.voltage, point.current, kelvin, *small_signal)
-        )
+        reading = TrueReading(now, instrument, point.voltage, point.current, kelvin, *small_signal)
+        self.readings.append(reading._replace(device="+".join(sorted(self.circuit.probed))))
 
     def truth(self) -> Truth:
         return Truth(

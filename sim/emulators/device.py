@@ -17,11 +17,24 @@ Deliver = Callable[[str], Work[None]]
 
 TERMINATORS = {"cr": "\r", "lf": "\n", "crlf": "\r\n", "lfcr": "\n\r"}
 
+SECOND_SOURCE_LIMITS = {"current": "100 mA", "voltage": ["-20 V", "20 V"]}
+LAMP_YIELD = 1.0  # W/cm² at the sample, for each ampere through the lamp
+
+
+def _on_its_own_load(drive: Drive) -> Point:
+    """A second source drives a resistor that keeps it within `SECOND_SOURCE_LIMITS`."""
+    ohms = 1e3 if drive.kind == "voltage" else 100.0
+    gain = 1 / ohms if drive.kind == "voltage" else ohms
+    limited = abs(drive.level) * gain > drive.limit
+    level = math.copysign(drive.limit / gain, drive.level) if limited else drive.level
+    voltage = level if drive.kind == "voltage" else level * ohms
+    return Point(voltage, voltage / ohms, limited)
+
 
 class Device:
     MODEL: ClassVar[str]
     NAME: ClassVar[str]  # in the bench file
-    SIDE: ClassVar[Side | None] = None
+    SIDE: Side | None = None
     OPTIONS: ClassVar[Mapping[str, Allowed]] = {}
     FAULTS: ClassVar[tuple[str, ...]] = ()  # those that are not faults of its link
     LINKS: ClassVar[tuple[str, ...]] = ()  # the first is the default
@@ -37,6 +50,9 @@ class Device:
         self.name = name
         self.options = options
         self.world = world
+        self.sets: str = options.get("sets", "")  # a second source is off the sample's leads
+        if self.sets:
+            self.SIDE = None
         self.clock = world.clock
         self.link: str | None = options.get("link")
         self.rng = random.Random(f"{world.seed} {name}")
@@ -59,6 +75,8 @@ class Device:
             allowed["baud"] = cls.BAUDS
         if cls.SIDE:
             allowed["polarity"] = ("normal", "reversed")
+        if cls.NAME == "smu":
+            allowed["sets"] = ""
         for ancestor in reversed(cls.__mro__):
             allowed |= vars(ancestor).get("OPTIONS", {})
         return allowed
@@ -74,7 +92,8 @@ class Device:
     def bench_keys(self) -> dict[str, Any]:
         """What the bench file must say besides model and address."""
         unusual = self.BAUDS and self.options["baud"] != self.BAUDS[0]
-        return {"baud": int(self.options["baud"])} if unusual else {}
+        keys = {"baud": int(self.options["baud"])} if unusual else {}
+        return keys | ({"sets": self.sets, "limits": SECOND_SOURCE_LIMITS} if self.sets else {})
 
     def power_on(self) -> None:
         """Takes the state that the instrument has when it is switched on."""
@@ -109,11 +128,16 @@ class Device:
 
     def operating_point(self, kelvin: float) -> Point:
         drive = self.drive()
+        if drive and self.sets:
+            return _on_its_own_load(drive)
         return self.world.circuit.solve(drive, self.load, kelvin) if drive else Point()
 
     def apply(self, afresh: bool = False) -> None:
         """Lets the sample feel a change of settings, even one that is undone straight away."""
         state = self.drive(), self.load
+        if self.sets == "light":
+            amperes = _on_its_own_load(state[0]).current if state[0] else 0.0
+            self.world.circuit.light(LAMP_YIELD * max(amperes, 0.0))
         if state[0] and (afresh or state != self._applied):
             point = self.operating_point(self.world.kelvin)
             if state[1] == "sample":
