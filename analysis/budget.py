@@ -76,6 +76,25 @@ def shifts(device: Device, accuracy: Accuracy | None = None) -> list[Shift]:
     return [shift for shift in found if shift != Shift(shift.source)]
 
 
+def uncertainties(device: Device, accuracy: Accuracy | None = None) -> dict[str, str]:
+    """For each source in `shifts`: how uncertain it is taken to be, and on whose word."""
+
+    def origin(option: str) -> str:
+        stated = getattr(device, f"{option}_uncertainty") is not None
+        return "as stated" if stated else f"by default; --{option}-uncertainty sets it"
+
+    def words(shift: Shift) -> str:
+        if shift.thermometer:
+            return f"{shift.thermometer:g} K, {origin('temperature')}"
+        if shift.thermal_contact:
+            return f"{100 * shift.thermal_contact:g} % of the way to {ROOM:g} K, by default"
+        if shift.source in ("area", "richardson"):
+            return f"{100 * math.log(shift.area * shift.richardson):.3g} %, {origin(shift.source)}"
+        return accuracy.origin if accuracy else ""
+
+    return {shift.source: words(shift) for shift in shifts(device, accuracy)}
+
+
 def with_budget(
     found: Mapping[str, Parameter],
     moved: Iterable[Shift],

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from . import scaling
+from .budget import Shift, shifts, with_budget
 from .curve import Notice
 from .devices import grouped
 from .estimates import Parameters
-from .results import Comparison, CurveResult, Parameter
+from .results import Comparison, CurveResult, MethodResult, Parameter
 from .scaling import Entry
 from .series.points import SAME_TEMPERATURE, same_temperatures
 
@@ -52,16 +53,19 @@ def _entry(name: str, results: list[CurveResult]) -> Entry:
     values = dict(iv.best) if iv else {}
     if (current := values.get("saturation_current")) and current.unit == "A" and curve.device.area:
         area = curve.device.area
-        values["saturation_current_density"] = replace(
-            current,
-            value=current.value / area,
-            stderr=current.stderr / area,
-            unit="A/cm²",
-            systematic=None,
+        density = Parameter(current.value / area, current.stderr / area, "A/cm²")
+        values |= with_budget(
+            {"saturation_current_density": density},
+            shifts(curve.device, curve.accuracy),
+            lambda shift: {
+                "saturation_current_density": current.under(shift.source) / area / shift.area
+            },
         )
     if cv:
         values |= {new: cv.best[old] for old, new in _FROM_CV.items() if old in cv.best}
-    return Entry(name, curve.device, curve.temperature, values)
+    return Entry(
+        name, curve.device, curve.temperature, values, shifts(curve.device, curve.accuracy)
+    )
 
 
 def _comparison(entries: list[Entry]) -> Comparison:
@@ -72,7 +76,7 @@ def _comparison(entries: list[Entry]) -> Comparison:
         name = like[0].device.group or (_ALL if alike else None)
         if name and len(like) > 1:
             groups[name], spreads[name] = _statistics(like)
-    result = scaling.METHOD(entries)
+    result = _scaling(entries)
     warnings = list(result.warnings)
     if kelvins and max(kelvins) - min(kelvins) > SAME_TEMPERATURE:
         message = (
@@ -90,6 +94,19 @@ def _comparison(entries: list[Entry]) -> Comparison:
     )
 
 
+def _scaling(entries: list[Entry]) -> MethodResult:
+    """The devices share a bench and a process, so each source moves all of them at once."""
+    result = scaling.METHOD(entries)
+    if not result.parameters:
+        return result
+
+    def estimate(shift: Shift) -> Parameters:
+        return scaling.METHOD([entry.shifted(shift.source) for entry in entries]).parameters
+
+    sources = {shift.source: shift for entry in entries for shift in entry.shifts}
+    return replace(result, parameters=with_budget(result.parameters, sources.values(), estimate))
+
+
 def _statistics(like: list[Entry]) -> tuple[Parameters, dict[str, float]]:
     one_size = len({entry.device.area for entry in like}) == 1
     means, spreads = {}, {}
@@ -102,5 +119,10 @@ def _statistics(like: list[Entry]) -> tuple[Parameters, dict[str, float]]:
             values = [item.value for item in items]
             spreads[name] = spread = statistics.stdev(values)
             stderr = spread / math.sqrt(len(values))
-            means[name] = Parameter(statistics.fmean(values), stderr, items[0].unit)
+            # What the devices have in common does not average away.
+            budget = {
+                source: statistics.fmean(item.budget.get(source, 0.0) for item in items)
+                for source in dict.fromkeys(source for item in items for source in item.budget)
+            }
+            means[name] = Parameter(statistics.fmean(values), stderr, items[0].unit, budget=budget)
     return means, spreads

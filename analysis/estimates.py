@@ -1,4 +1,4 @@
-"""What every error bar must also admit: the choice of window, and stated uncertainties."""
+"""What every error bar must also admit: the choice of window, and the scale of the fit."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -27,22 +27,6 @@ def with_window_error(found: Parameters, narrower: Iterable[Mapping[str, Paramet
 def _without(total: float, part: float) -> float:
     """The difference in quadrature, with no square that could overflow; NaN if either is."""
     return 0.0 if total <= part else math.sqrt(total - part) * math.sqrt(abs(total + part))
-
-
-def with_systematics(found: Parameters, shifted: Iterable[Mapping[str, Parameter]]) -> Parameters:
-    """`shifted` holds the same estimate with each uncertain input moved by its uncertainty."""
-    others = list(shifted)
-    if not others:
-        return found
-    return {
-        name: replace(
-            item,
-            systematic=math.hypot(
-                *(values[name].value - item.value for values in others if name in values)
-            ),
-        )
-        for name, item in found.items()
-    }
 
 
 def square_root(square: float, stderr: float, unit: str) -> Parameter:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -45,6 +46,22 @@ class Parameter:
         """`stderr` and `systematic` in quadrature; NaN if there is neither."""
         known = [error for error in (self.stderr, self.systematic) if _number(error) is not None]
         return math.hypot(*filter(None, known)) if known else math.nan
+
+    def under(self, source: str) -> float:
+        """The value, were that source of error one standard deviation higher."""
+        return self.value + self.budget.get(source, 0.0)
+
+    @classmethod
+    def from_json(cls, fields: Mapping[str, Any]) -> "Parameter":
+        """The inverse of `to_json`."""
+        value, stderr = (fields.get(key) for key in ("value", "stderr"))
+        return cls(
+            math.nan if value is None else value,
+            math.nan if stderr is None else stderr,
+            fields.get("unit", ""),
+            fields.get("systematic"),
+            dict(fields.get("budget", {})),
+        )
 
     def to_json(self) -> dict[str, Any]:
         fields = {"value": _number(self.value), "stderr": _number(self.stderr), "unit": self.unit}

@@ -12,6 +12,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.quantities import format_duration, format_quantity
 from ..runfile.record import FINISHED_OUTCOMES, Header, Run, Sweep
+from .accuracy import accuracy_of
 from .curve import Curve, Device, Notice
 
 _FORMAT = "diodelab run file"
@@ -66,11 +67,14 @@ def _curve(
         name: sweep.columns[name][rows] for name in ("voltage", "status", *measured)
     }
     kelvin, stderr, origin = _temperature(sweep.columns["temperature"][rows], header)
+    volts = arrays["voltage"]
+    highest = float(np.abs(volts[np.isfinite(volts)]).max(initial=0))
     return Curve(
         **arrays,
         **more,
         temperature=kelvin,
         temperature_stderr=stderr,
+        accuracy=accuracy_of(header.bench, sweep.kind, sweep.source == "voltage", highest),
         device=_device(header, source),
         source=source,
         label=sweep.label,

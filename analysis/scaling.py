@@ -1,10 +1,12 @@
 """Whether the current of like devices follows their area or their perimeter."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .budget import Shift
 from .curve import Array, Device, Notice
 from .devices import grouped
 from .estimates import Parameters
@@ -25,6 +27,17 @@ class Entry(NamedTuple):
     device: Device
     temperature: float | None
     values: Parameters
+    shifts: Sequence[Shift] = ()
+
+    def shifted(self, source: str) -> "Entry":
+        """With that source of error one standard deviation higher."""
+        wider = next((shift.area for shift in self.shifts if shift.source == source), 1.0)
+        area, perimeter = self.device.area, self.device.perimeter
+        sizes = {"area": area and area * wider, "perimeter": perimeter and perimeter * wider**0.5}
+        values = {
+            name: Parameter(v.under(source), v.stderr, v.unit) for name, v in self.values.items()
+        }
+        return self._replace(device=replace(self.device, **sizes), values=values)
 
     @property
     def material(self) -> str | None:

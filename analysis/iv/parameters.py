@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
-from ..constants import BOLTZMANN
+from ..budget import Shift, shifts, with_budget
 from ..curve import Curve
 from ..estimates import Parameters, exponential
 from ..results import Parameter
 from .fit.fit import Fit
 from .fit.model import CONDUCTANCE, RESISTANCE, SLOPE
 from .sweep import Sweep
+from .systematic import shifted_values
 
 
 def from_slope(sweep: Sweep, slope: float, stderr: float) -> Parameters:
@@ -46,22 +48,14 @@ def of_fit(fit: Fit, sweep: Sweep) -> Parameters:
 
 
 def with_stated_errors(found: Parameters, curve: Curve) -> Parameters:
-    """Adds the thermometer's own error, and the systematic errors of area, A* and temperature."""
-    device, kelvin = curve.device, curve.temperature
-    emission = math.hypot(device.area_uncertainty or 0.0, device.richardson_uncertainty or 0.0)
-    warmth = device.temperature_uncertainty or 0.0
-    if not (kelvin and (emission or warmth or curve.temperature_stderr)):
+    """Adds the scatter of the thermometer to `stderr`, and the budget of systematic errors."""
+    if not found:
         return found
-
-    def widened(name: str, item: Parameter) -> Parameter:
-        if name == "ideality":
-            per_kelvin, per_emission = item.value / kelvin, 0.0
-        elif name.startswith("barrier_height"):
-            per_kelvin, per_emission = item.value / kelvin + 2 * BOLTZMANN, BOLTZMANN * kelvin
-        else:
-            return item
-        stderr = math.hypot(item.stderr, per_kelvin * curve.temperature_stderr)
-        systematic = math.hypot(per_emission * emission, per_kelvin * warmth)
-        return replace(item, stderr=stderr, systematic=systematic or None)
-
-    return {name: widened(name, item) for name, item in found.items()}
+    if curve.temperature_stderr:
+        warmer = shifted_values(found, curve, Shift("", thermometer=curve.temperature_stderr))
+        found = {
+            name: replace(item, stderr=math.hypot(item.stderr, warmer[name] - item.value))
+            for name, item in found.items()
+        }
+    moved = shifts(curve.device, curve.accuracy)
+    return with_budget(found, moved, partial(shifted_values, found, curve))

@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import brentq
 
+from ..budget import with_budget
 from ..curve import Array
-from ..estimates import Parameters, exponential, with_systematics, with_window_error
+from ..estimates import Parameters, exponential, with_window_error
 from ..regression import Line, fit_line, fit_linear
 from ..results import NotApplicableError, Parameter, Trace
 from .points import Mask, Series
@@ -43,10 +44,10 @@ def line_through(x: Array, y: Array, errors: Array) -> Line:
 
 
 def estimate(estimator: Estimator, series: Series) -> Parameters:
-    """The estimator's values, with errors that admit the window and the stated uncertainties."""
+    """The estimator's values, with errors that admit the window and the uncertain inputs."""
     trimmed = (series[1:], series[:-1]) if len(series) > 3 else ()
     found = with_window_error(estimator(series), _each(estimator, trimmed))
-    return with_systematics(found, _each(estimator, series.shifted()))
+    return with_budget(found, series.shifts, lambda shift: estimator(series.shifted(shift)))
 
 
 def _each(estimator: Estimator, variants: Iterable[Series]) -> Iterator[Parameters]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
+from ..budget import with_budget
 from ..constants import BOLTZMANN
 from ..curve import Array, Notice
 from ..estimates import Parameters, square_root
@@ -39,7 +40,12 @@ def gaussian(series: Series, window: Window | None) -> MethodResult:
         plots.insert(0, _plot(series, parts, "gaussian", "Barrier (eV)", _barrier_term))
         warnings += _unconfirmed(parts[""], require_spread(parts[""]))
     if len(parts) > 1:
-        found["knee_temperature"] = knee = _knee(parts["_cold"], parts[""])
+        knee = _knee(parts["_cold"], parts[""])
+        found |= with_budget(
+            {"knee_temperature": knee},
+            series.shifts,
+            lambda shift: {"knee_temperature": shift.temperature(knee.value)},
+        )
         message = (
             f"the barriers show a knee near {knee.value:.0f} K, so two distributions were fitted "
             "(the colder one's names end in _cold); tunnelling can give such a knee too"

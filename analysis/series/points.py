@@ -1,12 +1,13 @@
 """A temperature series as its methods see it: one point a temperature, coldest first."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..budget import Shift, shifts
 from ..constants import BOLTZMANN
 from ..curve import Array, Device
 from ..materials import Properties
@@ -96,19 +97,21 @@ class Series:
             sweeps=tuple(self.sweeps[index] for index in indices) if self.sweeps else (),
         )
 
-    def shifted(self) -> Iterator["Series"]:
-        """The series with each input moved by its stated uncertainty, one at a time."""
-        device = self.device
-        if device.area_uncertainty and self.area:
-            yield replace(self, area=self.area * (1 + device.area_uncertainty))
-        if device.richardson_uncertainty and self.richardson:
-            yield replace(self, richardson=self.richardson * (1 + device.richardson_uncertainty))
-        if device.temperature_uncertainty:
-            # A thermometer's offset is common to all points; what was measured is n·T, not n.
-            warmer = self.temperature + device.temperature_uncertainty
-            yield replace(
-                self, temperature=warmer, ideality=self.ideality * self.temperature / warmer
-            )
+    @property
+    def shifts(self) -> list[Shift]:
+        return shifts(self.device, self.sweeps[0].curve.accuracy if self.sweeps else None)
+
+    def shifted(self, shift: Shift) -> "Series":
+        """With one input moved at all temperatures alike. What was measured is n·T, not n."""
+        kelvin, slope = shift.temperature(self.temperature), self.ideality * self.thermal_voltage
+        return replace(
+            self,
+            temperature=kelvin,
+            ideality=self.ideality * shift.voltage_gain * self.temperature / kelvin,
+            log_current=self.log_current + math.log(shift.current) - shift.voltage_offset / slope,
+            area=self.area and self.area * shift.area,
+            richardson=self.richardson and self.richardson * shift.richardson,
+        )
 
 
 def same_temperatures(

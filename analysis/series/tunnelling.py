@@ -74,7 +74,9 @@ def e00_theory(series: Series) -> Parameter | None:
     doping = series.doping
     if doping is None or (value := series.properties.tunnelling_energy(doping.value)) is None:
         return None
-    return Parameter(value, value * doping.stderr / (2 * doping.value), "V")
+    slope = value / (2 * doping.value)
+    budget = {source: slope * shift for source, shift in doping.budget.items()}
+    return Parameter(value, slope * doping.stderr, "V", budget=budget)
 
 
 def _slope(e00: float, thermal_voltage: Array) -> Array:

@@ -28,7 +28,9 @@ def analyze(
     files: Files,
     series: Series = False,
     as_json: Annotated[bool, flag("--json", "Print everything as JSON.")] = False,
-    details: Annotated[bool, flag("--details", "Show every method for every curve.")] = False,
+    details: Annotated[
+        bool, flag("--details", "Show every method, and the sources of each error.")
+    ] = False,
     report: Annotated[Path | None, option("FILE.html", "Also write a report.")] = None,
     title: Annotated[str | None, option("TEXT", "The report's title.", "--title")] = None,
     figures: Annotated[

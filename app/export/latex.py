@@ -1,14 +1,15 @@
 """The best values as LaTeX tables that need no package."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...analysis import Analysis, Notice, Parameter
+from ...analysis import Analysis, CurveResult, Notice, Parameter, SeriesResult
 from ...common.errors import InputError
 from ..wording import (
     Rounded,
+    budget_text,
     curve_names,
     curve_title,
     in_order,
@@ -20,11 +21,13 @@ from ..wording import (
     script_runs,
     series_title,
     term,
+    uncertainty_texts,
 )
 from .files import SIGNATURE
 from .records import marked
 
 _ROWS_A_TABLE = 35  # a float cannot run over a page
+_ERRORS = " Errors are one standard deviation, statistical and systematic together."
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
@@ -92,6 +95,9 @@ def _curve_tables(analysis: Analysis) -> Iterator[_Table]:
             for result in results
             for notice in result.warnings
         ]
+        for name, result in zip(names, results, strict=True):
+            remarks += _budgets(name, result.best)
+        remarks += _uncertainties(results)
         values = {name: result.best for name, result in zip(names, results, strict=True)}
         yield _side_by_side(caption, "Curve", values, remarks)
 
@@ -109,6 +115,7 @@ def _series_tables(analysis: Analysis) -> Iterator[_Table]:
         mechanism = mechanism_name(series.mechanism)
         caption = f"{name}: {mechanism[0].lower()}{mechanism[1:]}."
         remarks = [_remark(name, notice) for notice in series.warnings]
+        remarks += [*_budgets(name, series.best), *_uncertainties([series])]
         yield _Table(caption, ["Method", "Parameter", "Value"], rows, remarks)
 
 
@@ -117,6 +124,7 @@ def _group_tables(analysis: Analysis) -> Iterator[_Table]:
     for comparison in analysis.comparisons:
         where = f" at {comparison.temperature:.0f} K" if comparison.temperature else ""
         remarks = [_remark("devices", notice) for notice in comparison.warnings]
+        remarks += [line for pair in comparison.groups.items() for line in _budgets(*pair)]
         caption = f"Means over like {origin}devices{where}."
         yield _side_by_side(caption, "Group", comparison.groups, remarks)
 
@@ -137,6 +145,16 @@ def _remark(name: str, notice: Notice) -> str:
     return f"Warning for {name}: {notice.message}"
 
 
+def _budgets(name: str, values: Mapping[str, Parameter]) -> list[str]:
+    texts = {term(key).symbol: budget_text(item) for key, item in values.items()}
+    return [f"Error of {symbol} for {name}: {text}" for symbol, text in texts.items() if text]
+
+
+def _uncertainties(results: Sequence[CurveResult | SeriesResult]) -> list[str]:
+    taken = (pair for result in results for pair in uncertainty_texts(result).items())
+    return [f"{source}: {words}" for source, words in dict.fromkeys(taken)]
+
+
 def _symbol(key: str, unit: str) -> str:
     name, letter, subscript = term(key, unit)
     if not letter:
@@ -146,8 +164,7 @@ def _symbol(key: str, unit: str) -> str:
 
 
 def _number(digits: Rounded) -> str:
-    text = digits.value + (f" \\pm {digits.stderr}" if digits.stderr else "")
-    text += f" \\pm {digits.systematic}_{{\\mathrm{{syst}}}}" if digits.systematic else ""
+    text = digits.value + (f" \\pm {digits.error}" if digits.error else "")
     if digits.power:
         text = f"{text if text == digits.value else f'({text})'} \\times 10^{{{digits.power}}}"
     rest = f"(×/÷ {digits.factor}) {digits.unit}" if digits.factor else digits.unit
@@ -156,7 +173,7 @@ def _number(digits: Rounded) -> str:
 
 def _floats(table: _Table) -> Iterator[str]:
     for start in range(0, len(table.rows), _ROWS_A_TABLE):
-        ending = " Continued." if start else " Errors are one standard deviation."
+        ending = " Continued." if start else _ERRORS
         yield from (r"\begin{table}", r"\centering\footnotesize\renewcommand{\arraystretch}{1.25}")
         yield f"\\caption{{{escape(table.caption)}{ending}}}\\smallskip"
         yield f"\\begin{{tabular}}{{{'l' * len(table.headings)}}}"

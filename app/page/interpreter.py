@@ -101,9 +101,4 @@ def _panel(method: MethodResult) -> Json:
 
 
 def _parameters(stored: Mapping[str, Any]) -> dict[str, Parameter]:
-    return {
-        key: Parameter(
-            **item | {"stderr": float("nan") if item["stderr"] is None else item["stderr"]}
-        )
-        for key, item in stored.items()
-    }
+    return {key: Parameter.from_json(item) for key, item in stored.items()}

@@ -17,14 +17,17 @@ from ...analysis import (
 )
 from ...analysis.results import Plot, Trace, Window
 from ..wording import (
+    ONE_BENCH,
     curve_names,
     curve_title,
     kind_name,
     mechanism_name,
+    on_one_bench,
     parameter_name,
     sentence,
     series_title,
     temperature_text,
+    uncertainty_texts,
     verdict_texts,
     window_text,
 )
@@ -140,8 +143,10 @@ def _summary(result: Subject) -> Json:
     if isinstance(result, Comparison):
         where = f" at {temperature_text(result.temperature)}" if result.temperature else ""
         means = {f"Mean of {group}": values for group, values in result.groups.items()}
-        tables = [_table("Best values", (result.devices | means).items())]
-        return {"title": f"Devices{where}", "best": [], "facts": [], "tables": tables}
+        devices = {name: on_one_bench(values) for name, values in result.devices.items()}
+        tables = [_table("Best values", (devices | means).items())]
+        facts = [["Errors", ONE_BENCH]]
+        return {"title": f"Devices{where}", "best": [], "facts": facts, "tables": tables}
     facts = [*result.understood.items(), *result.assumptions.items()]
     if isinstance(result, SeriesResult):
         own = {
@@ -155,6 +160,7 @@ def _summary(result: Subject) -> Json:
         own = {"title": curve_title(result.curve), "omitted": omitted}
         facts += result.curve.conditions.items()
     worded = [[parameter_name(key), text] for key, text in facts]
+    worded += [[f"{key}, uncertainty", text] for key, text in uncertainty_texts(result).items()]
     return own | {"best": values_json(result.best), "facts": worded}
 
 

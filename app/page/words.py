@@ -4,12 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...analysis import Curve, Notice, Parameter
-from ..wording import kind_name, sentence, temperature_text, term, value_text
+from ..wording import budget_parts, kind_name, sentence, temperature_text, term, value_text
 
 
 def values_json(parameters: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     return [
-        {"key": key, **term(key, parameter.unit)._asdict(), "text": value_text(parameter)}
+        {
+            "key": key,
+            **term(key, parameter.unit)._asdict(),
+            "text": value_text(parameter),
+            "budget": [[sentence(source), size] for source, size in budget_parts(parameter)],
+        }
         for key, parameter in parameters.items()
     ]
 

@@ -14,7 +14,7 @@ Values = Mapping[str, Parameter]
 
 _TAGS = {"": Markup("{}"), "super": Markup("<sup>{}</sup>"), "sub": Markup("<sub>{}</sub>")}
 _OPTION = re.compile(r"(?<![^\s(])--[a-z][a-z-]+")
-_TIED = re.compile(r" (?!× |± \S+ \(syst)")  # the spaces of a number at which no line may end
+_TIED = re.compile(r" (?!× )")  # the spaces of a number at which no line may end
 _LONG = 30  # rows; a longer table starts folded
 
 

@@ -9,10 +9,15 @@ from markupsafe import Markup
 from ...analysis import Comparison, CurveResult, MethodResult, Parameter, SeriesResult
 from ...analysis.devices import grouped
 from ..wording import (
+    budget_parts,
     curve_names,
     kind_name,
+    on_one_bench,
+    sentence,
     temperature_text,
     term,
+    uncertainty_texts,
+    value_text,
     verdict_texts,
     window_text,
 )
@@ -47,6 +52,33 @@ def best_tables(results: Sequence[CurveResult], codes: list[str]) -> Iterator[Ta
         if any(result.warnings for result in fitted):
             columns.append((Cell("Warnings"), [_warning_links(item, codes) for item in fitted]))
         yield from _by_curve(caption, fitted, columns, _MOST_COLUMNS + 1)
+
+
+def budget_table(results: Sequence[CurveResult | SeriesResult], names: Sequence[str]) -> Table:
+    """A row for each best value that has a systematic error, and a column for each source."""
+    found = [
+        (
+            Markup("{}: {}").format(name, symbol(key, item.unit))
+            if name
+            else symbol(key, item.unit),
+            item,
+        )
+        for name, result in zip(names, results, strict=True)
+        for key, item in result.best.items()
+        if item.systematic
+    ]
+    parts = [dict(budget_parts(item)) for _, item in found]
+    columns = [(Cell("Value"), [Cell(typeset(value_text(item))) for _, item in found])]
+    for source in _keys(parts):
+        cells = [
+            Cell(typeset(own[source])) if source in own else Cell("–", "none") for own in parts
+        ]
+        columns.append((Cell(sentence(source)), cells))
+    return grid("Sources of the errors", "Parameter", [name for name, _ in found], columns)
+
+
+def uncertainties(results: Sequence[CurveResult | SeriesResult]) -> list[tuple[str, str]]:
+    return list(dict.fromkeys(pair for item in results for pair in uncertainty_texts(item).items()))
 
 
 def across_curves(results: Sequence[CurveResult]) -> Iterator[Table]:
@@ -144,6 +176,7 @@ def method_table(caption: str, result: CurveResult | SeriesResult) -> Table:
 
 def comparison_tables(comparison: Comparison, simulated: bool) -> Iterator[Table]:
     where = f" at {temperature_text(comparison.temperature)}" if comparison.temperature else ""
+    devices = {name: on_one_bench(values) for name, values in comparison.devices.items()}
     summary: dict[str, Values] = {}
     for group, means in comparison.groups.items():
         summary[f"Mean of {group}"] = means
@@ -152,7 +185,7 @@ def comparison_tables(comparison: Comparison, simulated: bool) -> Iterator[Table
             for key, spread in comparison.spreads[group].items()
         }
     for caption, corner, rows in (
-        (f"Devices{where}", "Device", comparison.devices),
+        (f"Devices{where}", "Device", devices),
         (f"Like devices{where}", "Group", summary),
     ):
         for part in _in_parts(parameter_columns(list(rows.values()))):

@@ -14,11 +14,12 @@ from ..wording import parameter_name, parameter_symbol, sentence, value_text
 from .screen import console, indented, plain, show, table
 
 if TYPE_CHECKING:
-    from ...analysis import Analysis, Comparison, CurveResult, MethodResult
+    from ...analysis import Analysis, Comparison, CurveResult, MethodResult, SeriesResult
 
 HEADLINE_VALUES = 3
 FEW_CURVES = 2  # more are summed up in a table, unless details are asked for
 MOST_ANSWERS = 4  # lines on one point of how a file was understood
+_TOTALS = "Each error is a total, of one standard deviation. For its sources, add --details."
 _LEADING = ("ideality", "barrier_height", "series_resistance", "doping", "built_in_voltage")
 
 
@@ -26,12 +27,13 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
     blocks: list[RenderableType] = []
     numbered = list(enumerate(analysis.curves, 1))
     if details or len(numbered) <= FEW_CURVES:
-        blocks += (_curve_in_full(result) for _, result in numbered)
+        blocks += (_curve_in_full(result, details) for _, result in numbered)
     else:
         for _, together in groupby(numbered, key=lambda item: item[1].curve.source):
             blocks.append(_file_in_brief(list(together)))
     for series in analysis.series:
         more = [
+            _budget(series) if details else None,
             _facts(series.understood),
             _methods(series.methods, of_series=True),
             _facts(series.assumptions),
@@ -40,6 +42,8 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
     blocks += map(_comparison, analysis.comparisons)
     if len(numbered) > FEW_CURVES and not details:
         blocks.append(Text("For every method on every curve, add --details or --report.", "dim"))
+    if not details and any(result.best for result in (*analysis.curves, *analysis.series)):
+        blocks.append(Text(_TOTALS, "dim"))
     screen = console()
     for index, block in enumerate(blocks):
         show(screen, Group("", block) if index else block)
@@ -91,13 +95,14 @@ def series_summary(
     )
 
 
-def _curve_in_full(result: "CurveResult") -> Group:
+def _curve_in_full(result: "CurveResult", details: bool) -> Group:
     curve = result.curve
     return _block(
         _title(f"{wording.curve_title(curve)} · {len(curve)} points", curve.simulated),
         _facts(result.understood),
         _best(result.best, result.omitted),
         *(warning_line(*notice) for notice in result.warnings),
+        _budget(result) if details else None,
         _methods(result.methods),
         _facts(result.assumptions),
     )
@@ -168,7 +173,7 @@ def _ranges(numbers: list[int]) -> str:
 def _comparison(comparison: "Comparison") -> Group:
     rows = table("", "")
     for name, best in comparison.devices.items():
-        rows.add_row(plain(name), headline(best))
+        rows.add_row(plain(name), headline(wording.on_one_bench(best)))
     for name, means in comparison.groups.items():
         rows.add_row(plain(f"{name}: mean", "bold"), headline(means))
         spreads = {
@@ -180,6 +185,7 @@ def _comparison(comparison: "Comparison") -> Group:
     return _block(
         _title("Devices" + (f" at {wording.temperature_text(kelvin)}" if kelvin else ""), False),
         rows,
+        Text(wording.ONE_BENCH, "dim"),
         *(warning_line(*notice) for notice in comparison.warnings),
         None if comparison.scaling.skipped else _methods({"scaling": comparison.scaling}),
     )
@@ -208,6 +214,15 @@ def _best(best: Mapping[str, Any], omitted: Mapping[str, str]) -> Group | None:
         words = reason if reason.startswith("not ") else f"not given: {reason}"
         rows.add_row(Text(parameter_name(key), "dim"), plain(words, "dim"))
     return Group("", rows, "") if rows.rows else None
+
+
+def _budget(result: "CurveResult | SeriesResult") -> Group | None:
+    rows = table("Error of", "Sources, which add in quadrature")
+    for key, parameter in result.best.items():
+        if words := wording.budget_text(parameter):
+            rows.add_row(parameter_name(key), plain(words))
+    taken = _facts(wording.uncertainty_texts(result))
+    return Group("", rows, "", taken or "", "") if rows.rows else None
 
 
 def _methods(methods: Mapping[str, "MethodResult"], of_series: bool = False) -> Group:

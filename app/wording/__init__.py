@@ -1,5 +1,6 @@
 """The words and digits that the terminal, the page, the report and the exports share."""
 
+from .errors import ONE_BENCH, budget_parts, budget_text, on_one_bench, uncertainty_texts
 from .numbers import (
     Rounded,
     number_text,
@@ -25,8 +26,11 @@ from .titles import (
 )
 
 __all__ = [
+    "ONE_BENCH",
     "Rounded",
     "Term",
+    "budget_parts",
+    "budget_text",
     "curve_names",
     "curve_title",
     "file_name",
@@ -35,6 +39,7 @@ __all__ = [
     "kind_name",
     "mechanism_name",
     "number_text",
+    "on_one_bench",
     "one_line",
     "parameter_name",
     "parameter_symbol",
@@ -48,6 +53,7 @@ __all__ = [
     "span_text",
     "temperature_text",
     "term",
+    "uncertainty_texts",
     "unit_text",
     "value_text",
     "verdict_texts",

@@ -25,23 +25,21 @@ _DIGITS_WITHOUT_ERROR = 4
 
 
 class Rounded(NamedTuple):
-    """A value and its errors as digits, all to be multiplied by ten to the `power`."""
+    """A value and its total error as digits, all to be multiplied by ten to the `power`."""
 
     value: str
-    stderr: str = ""
-    systematic: str = ""
+    error: str = ""
     power: int = 0
     unit: str = ""
-    factor: str = ""  # in place of the errors, for a value known only to within a factor
+    factor: str = ""  # in place of the error, for a value known only to within a factor
 
     @property
     def text(self) -> str:
         """Without the unit."""
         text = self.value.replace("-", "−")
-        text += f" ± {self.stderr}" if self.stderr else ""
-        text += f" ± {self.systematic} (syst.)" if self.systematic else ""
+        text += f" ± {self.error}" if self.error else ""
         if self.power:
-            text = f"({text})" if self.stderr or self.systematic else text
+            text = f"({text})" if self.error else text
             text += f" × {power_of_ten(self.power)}"
         return f"{text} (×/÷ {self.factor})" if self.factor else text
 
@@ -64,33 +62,30 @@ def number_text(value: float, unit: str = "") -> str:
 def rounded(
     parameter: Parameter | Mapping[str, Any], size: float | None = None, prefix: bool = True
 ) -> Rounded:
-    """To the digits that the errors justify, with the prefix that suits it, or suits `size`."""
+    """To the digits that the total error allows, with a prefix that suits it or suits `size`."""
     fields = parameter if isinstance(parameter, Mapping) else vars(parameter)
     value, unit = fields["value"], unit_text(fields.get("unit", ""))
     if value is None or not math.isfinite(value):
         return Rounded("–")
-    errors = [_positive(fields.get(name)) for name in ("stderr", "systematic")]
-    if unit == _LOGARITHMIC and math.hypot(*errors) > value / 2 > 0:
-        factor = math.exp(min(math.hypot(*errors) / value, 700))
+    error = math.hypot(*(_positive(fields.get(name)) for name in ("stderr", "systematic")))
+    if unit == _LOGARITHMIC and error > value / 2 > 0:
+        factor = math.exp(min(error / value, 700))
         digits = rounded({"value": float(f"{value:.2g}"), "unit": unit}, size, prefix)
         return digits._replace(factor=number_text(float(f"{factor:.2g}")))
-    step = Decimal(1).scaleb(_last_place(value, [error for error in errors if error]))
+    step = Decimal(1).scaleb(_last_place(value, error))
     number = Decimal(repr(float(value))).quantize(step)
     number = number or abs(number)  # no −0
     # An error is never rounded away.
-    bars = [max(Decimal(repr(error)).quantize(step), step) if error else None for error in errors]
-    largest = max([abs(number), *(bar for bar in bars if bar)])
-    shift, power, unit = _scale(_magnitude(size or float(largest)), unit, prefix)
-    if not any(bars):
-        number = number.normalize()
-    texts = ["" if item is None else f"{item.scaleb(-shift):f}" for item in (number, *bars)]
-    return Rounded(texts[0], texts[1], texts[2], power, unit)
+    bar = max(Decimal(repr(error)).quantize(step), step) if error else Decimal(0)
+    shift, power, unit = _scale(_magnitude(size or float(max(abs(number), bar))), unit, prefix)
+    number = number if bar else number.normalize()
+    return Rounded(f"{number.scaleb(-shift):f}", f"{bar.scaleb(-shift):f}" * bool(bar), power, unit)
 
 
 def rounded_alike(parameters: Sequence[Parameter | None]) -> tuple[str, list[Rounded | None]]:
     """For a table's column: the unit that they share, if any, and the numbers without it."""
     given = [item for item in parameters if item]
-    sizes = sorted(max(abs(item.value), _positive(item.stderr)) for item in given)
+    sizes = sorted(max(abs(item.value), _positive(item.total)) for item in given)
     close = bool(sizes) and 0 < sizes[-1] < _COLUMN_RANGE * sizes[0]
     size = sizes[len(sizes) // 2] if close else None
     cells = [rounded(item, size, prefix=close) if item else None for item in parameters]
@@ -136,17 +131,14 @@ def _positive(error: float | None) -> float:
     return float(error) if error is not None and 0 < error < math.inf else 0.0
 
 
-def _last_place(value: float, errors: list[float]) -> int:
-    """The power of ten of the last digit: the Particle Data Group's rule, on the larger error."""
-    first = _magnitude(max([abs(value), *errors]))
-    if not errors:
+def _last_place(value: float, error: float) -> int:
+    """The power of ten of the last digit, by the Particle Data Group's rule."""
+    first = _magnitude(max(abs(value), error))
+    if not error:
         return first - _DIGITS_WITHOUT_ERROR + 1
-    larger = max(errors)
-    place = _magnitude(larger)
-    if Decimal(repr(larger)).scaleb(-place) < Decimal("3.55"):
+    place = _magnitude(error)
+    if Decimal(repr(error)).scaleb(-place) < Decimal("3.55"):
         place -= 1
-    # The smaller error gets one more digit if it would otherwise have none.
-    place -= _magnitude(min(errors)) < place
     return max(place, first - _MOST_DIGITS + 1)
 
 

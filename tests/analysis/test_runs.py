@@ -59,6 +59,13 @@ def test_a_stated_temperature_stands_in_for_a_thermometer(curves_in):
     assert "not measured" in curve.understood["temperature"]
 
 
+def test_the_model_in_the_bench_gives_the_accuracy(curves_in):
+    header = replace(HEADER, bench="instruments: {smu: {model: keithley2450}}")
+    (curve,) = curves_in(iv_sweep(1, 20), header=header)
+    assert curve.accuracy.origin.startswith("keithley2450, within 0.012 % + 300 µV")
+    assert "voltage_offset" in analyze(curve).curves[0].best["saturation_current"].budget
+
+
 def test_a_run_without_points_says_so(curves_in):
     with pytest.raises(InputError, match="no points"):
         curves_in()

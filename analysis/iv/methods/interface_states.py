@@ -15,9 +15,9 @@ from ...method import Method
 from ...results import MethodResult, NotApplicableError, Parameter, Plot, Window
 from ..fit.model import SLOPE
 from ..study import Forward, Study
+from ..systematic import SILICA
 from . import classic
 
-_SILICA = 3.9
 _UNIT = "eV⁻¹ cm⁻²"
 
 
@@ -33,7 +33,7 @@ def interface_states(study: Study, window: Window | None) -> MethodResult:
     # n(V) is taken from I0 upward, so it needs no more than a bias that is clear of zero.
     automatic = points.trusted & (points.bias > sweep.thermal)
     used = classic.at_least(points.inside(window) if window else automatic, "in the window")
-    layer = (known.interlayer_permittivity or _SILICA) * VACUUM_PERMITTIVITY
+    layer = (known.interlayer_permittivity or SILICA) * VACUUM_PERMITTIVITY
     profile = partial(_profile, study, layer / known.interlayer_thickness)
 
     def mean(part: Forward) -> Parameters:
@@ -84,7 +84,7 @@ def _depletion_capacitance(study: Study, barrier: Array) -> Array | float:
 def _assumed(study: Study) -> dict[str, str]:
     known, assumed = study.sweep.properties, {}
     if not known.interlayer_permittivity:
-        assumed["interlayer"] = f"permittivity {_SILICA} assumed; give --interlayer-permittivity"
+        assumed["interlayer"] = f"permittivity {SILICA} assumed; give --interlayer-permittivity"
     if not (known.doping and known.permittivity):
         assumed["depletion"] = "its capacitance was ignored; give --doping and --material"
     return assumed

@@ -8,7 +8,7 @@ from ..tables.body import MISFIT
 from ..tables.table import FEWEST_POINTS, Column, Indices, Table
 from .pairing import Pair
 from .scaling import Scaled
-from .sweeps import Sweep
+from .sweeps import Stretch
 
 _TOO_FEW = "too few to be a curve of their own"
 _WORRYING = (UNREADABLE, MISFIT, _TOO_FEW)
@@ -44,7 +44,7 @@ class LostRows:
     """The lines that one pair of columns gave to no curve, shared out among its curves."""
 
     def __init__(
-        self, table: Table, pair: Pair, voltage: Array, reading: Array, sweeps: list[Sweep]
+        self, table: Table, pair: Pair, voltage: Array, reading: Array, sweeps: list[Stretch]
     ) -> None:
         self.table = table
         worded = np.zeros(len(reading), dtype=bool)

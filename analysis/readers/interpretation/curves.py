@@ -95,7 +95,7 @@ class _PairReader:
             return []
         groups = sweeps.by_labels(rows, self.context.labels)
         if self.table.is_own_export:
-            found = [sweeps.Sweep(group) for group in groups]
+            found = [sweeps.Stretch(group) for group in groups]
         elif time:
             found = sweeps.by_clock(groups, time.values)
         else:

@@ -18,7 +18,7 @@ _SHORTEST_REPEAT = 5
 COMPARED = 10  # groups of rows, which are enough to see whether the voltages recur
 
 
-class Sweep(NamedTuple):
+class Stretch(NamedTuple):
     rows: Indices
     title: str = ""
 
@@ -59,27 +59,27 @@ def by_conditions(
 
 def by_course(
     groups: list[Indices], voltage: Array, reading: Array, gaps: list[Gap]
-) -> list[Sweep]:
+) -> list[Stretch]:
     """Divides where the table is interrupted, or the voltage starts again."""
-    found: list[Sweep] = []
+    found: list[Stretch] = []
     for rows in groups:
-        own: list[Sweep] = []
+        own: list[Stretch] = []
         for block in _at_gaps(rows, voltage, gaps):
             for part in np.split(block.rows, _restarts(voltage[block.rows])):
                 untitled = own and block.title in ("", own[-1].title)
                 if untitled and _fills_in(own[-1].rows, part, voltage, reading):
                     own[-1] = own[-1]._replace(rows=np.concatenate([own[-1].rows, part]))
                 else:
-                    own.append(Sweep(part, block.title))
+                    own.append(Stretch(part, block.title))
         found += own
         limits.enforce(len(found), limits.CURVES, "curves")
     return found
 
 
-def by_clock(groups: list[Indices], time: Array) -> list[Sweep]:
+def by_clock(groups: list[Indices], time: Array) -> list[Stretch]:
     """Divides where the time starts again."""
     parts = (np.split(rows, np.flatnonzero(np.diff(time[rows]) < 0) + 1) for rows in groups)
-    return list(map(Sweep, _in_order(part for each in parts for part in each)))
+    return list(map(Stretch, _in_order(part for each in parts for part in each)))
 
 
 def _fills_in(earlier: Indices, later: Indices, voltage: Array, reading: Array) -> bool:
@@ -179,7 +179,7 @@ def _by_frequency(rows: Indices, hertz: Array, voltage: Array) -> list[Indices]:
     return by_value(rows, voltage, 1e-3)
 
 
-def _at_gaps(rows: Indices, voltage: Array, gaps: list[Gap]) -> list[Sweep]:
+def _at_gaps(rows: Indices, voltage: Array, gaps: list[Gap]) -> list[Stretch]:
     """Blank rows and comments end a curve, unless the sweep goes straight on below them."""
     inside = [gap for gap in gaps if rows[0] <= gap.row <= rows[-1]]
     if len(inside) * FEWEST_POINTS > len(rows):
@@ -194,9 +194,9 @@ def _at_gaps(rows: Indices, voltage: Array, gaps: list[Gap]) -> list[Sweep]:
         if place == 0:
             title = gap.title
         elif len(before) >= FEWEST_POINTS and len(after) and not _goes_on(before, after):
-            blocks.append(Sweep(rows[start:place], title))
+            blocks.append(Stretch(rows[start:place], title))
             start, title = place, gap.title
-    return [*blocks, Sweep(rows[start:], title)]
+    return [*blocks, Stretch(rows[start:], title)]
 
 
 def _goes_on(before: Array, after: Array) -> bool:

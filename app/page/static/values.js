@@ -9,17 +9,26 @@ export function symbol({ name, letter, subscript }) {
 }
 
 export function equations(values) {
-  const equation = (value) => element("span.whole", {}, symbol(value), " = ", value.text);
+  const sources = ({ budget = [] }) => budget.map((part) => part.join(": ")).join("\n");
+  const equation = (value) =>
+    element("span.whole", { title: sources(value) }, symbol(value), " = ", value.text);
   return element("span.equations", {}, values.map(equation));
 }
 
+function budget(parts) {
+  const row = ([source, size]) => element("div", {}, element("span", {}, source), size);
+  const summary = element("summary", {}, "Sources of the error");
+  return element("details.budget.note", {}, summary, parts.map(row));
+}
+
+/** A tile with a note belongs to a run, and is drawn anew too often to be unfolded. */
 export function tile(value, note = "", kind = "") {
   return element(
     `div.card.tile.${kind}`,
     { "data-key": value.key },
     element("div.note", {}, value.name, value.letter && [" ", symbol(value)]),
     element("strong", {}, value.text),
-    note && element("div.note", {}, note),
+    note ? element("div.note", {}, note) : value.budget?.length > 0 && budget(value.budget),
   );
 }
 

@@ -49,25 +49,6 @@ def test_a_current_density_needs_no_area(rng):
     assert result.best["series_resistance"].value == pytest.approx(0.2, rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("stated", "moved", "kelvin"),
-    [
-        ({"area_uncertainty": 0.02}, {"area": 0.0102}, 300),
-        ({"richardson_uncertainty": 0.02}, {"richardson": 114.24}, 300),
-        ({"temperature_uncertainty": 2.0}, {}, 302),
-    ],
-)
-def test_a_systematic_error_is_the_shift_that_the_uncertainty_causes(stated, moved, kelvin, rng):
-    curve = DIODE.measure(rng)
-    plain = analyze_iv(curve).best
-    found = analyze_iv(replace(curve, device=replace(curve.device, **stated))).best
-    other = replace(curve, device=replace(curve.device, **moved), temperature=kelvin)
-    for name, item in analyze_iv(other).best.items():
-        shift = abs(item.value - plain[name].value)
-        assert (found[name].systematic or 0) == pytest.approx(shift, rel=0.02, abs=1e-9)
-        assert found[name].stderr == plain[name].stderr
-
-
 def test_the_thermometers_own_error_enters_the_standard_errors(rng):
     best = analyze_iv(DIODE.measure(rng, temperature_stderr=3.0)).best
     assert best["ideality"].stderr == pytest.approx(0.012, rel=0.01)

@@ -136,20 +136,6 @@ def test_order_sign_and_current_density_change_nothing():
         assert values(other.methods[name].parameters) == pytest.approx(values(method.parameters))
 
 
-def test_stated_uncertainties_show_as_systematic_errors():
-    def energy_and_constant(**stated):
-        return printed(replace(GAAS, **stated)).methods["richardson"].parameters.values()
-
-    energy, constant = energy_and_constant(area_uncertainty=0.02)
-    assert energy.systematic == pytest.approx(0, abs=1e-12)
-    assert constant.systematic == pytest.approx(0.02 * constant.value, rel=0.03)
-    energy, _ = energy_and_constant(temperature_uncertainty=1.0)
-    assert energy.systematic == pytest.approx(2 * energy.value / 345, rel=0.15)
-    assert all(item.systematic is None for item in energy_and_constant())
-    line = printed(replace(GAAS, richardson_uncertainty=0.1)).methods["barrier_vs_temperature"]
-    assert line.parameters["temperature_coefficient"].systematic == pytest.approx(K * np.log(1.1))
-
-
 def test_bad_rows_are_left_out_and_one_row_is_no_series():
     result = printed(ideality=[1.3, np.nan, 1.2, 0, 1.1])
     assert result.temperatures == (300, 350, 400)

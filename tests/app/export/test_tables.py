@@ -103,7 +103,7 @@ def test_latex_rounds_marks_and_escapes(tmp_path):
     text = export(Analysis(results), tmp_path / "out.tex")[0].read_text(encoding="utf-8")
     assert r"Curve & $\phi$\textsubscript{B} (eV) & $I$\textsubscript{0} ($\mu$A) \\" in text
     assert (
-        r"\textbackslash{}input\{a\}\_50\% & $0.7123 \pm 0.0008 \pm 0.0050_{\mathrm{syst}}$ "
+        r"\textbackslash{}input\{a\}\_50\% & $0.712 \pm 0.005$ "
         r"& $1.437 \pm 0.012$ \\"
     ) in text
     assert "simulated I-V curves" in text

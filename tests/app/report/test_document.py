@@ -152,7 +152,7 @@ def test_devices_are_compared_with_mean_and_spread():
 
 def test_a_table_from_a_paper_has_a_report():
     page = Page(analyze(SeriesTable(**textbook.AU_GAAS, device=textbook.GAAS, source="t.csv")))
-    assert "0.911 ± " in page.sections["results"]
+    assert "0.91 ± 0.04 eV" in page.sections["results"]
     assert "t.csv 5 points" in page.sections["conditions"]
 
 
