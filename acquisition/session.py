@@ -107,6 +107,7 @@ class _Gate:
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if error is not None and not isinstance(error, InputError):
             self.fault = error
+            self._station.wind_down(error)
             self._station.rack.make_safe()
         else:
             self._station.interrupts.mode = self._outer

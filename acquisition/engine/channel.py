@@ -10,6 +10,10 @@ from ..safety.limits import ReadingWatch
 from .station import Station
 
 
+class _PausedError(Exception):
+    pass
+
+
 class Channel:
     """A role with its settings, which it takes up again after a fault or a pause."""
 
@@ -30,7 +34,8 @@ class Channel:
         return self._instruments.batch_size(self._settings)
 
     def seconds(self, levels: Sequence[Any]) -> float:
-        return self._instruments.seconds(self._settings, levels)
+        """Without ramps, during which the run is not silent."""
+        return self._instruments.seconds(self._settings, levels, ramps=False)
 
     def measure(self, levels: Sequence[Any]) -> Sequence[Any]:
         """Whatever goes wrong, the whole batch is taken again: no reading changes its level."""
@@ -38,6 +43,23 @@ class Channel:
             self._station.require_guardian()
             self._station.switched(self._output, True)
         return self._station.attempt(lambda: self._measure(levels))
+
+    def measure_unless_paused(self, levels: Sequence[Any]) -> Sequence[Any] | None:
+        """None if a pause is asked for on the ramp to the level."""
+        rack, usual = self._station.rack, self._station.rack.meanwhile
+
+        def meanwhile() -> None:
+            if self._station.control.paused:
+                raise _PausedError
+            usual()
+
+        rack.meanwhile = meanwhile
+        try:
+            return self.measure(levels)
+        except _PausedError:
+            return None
+        finally:
+            rack.meanwhile = usual
 
     def off(self) -> None:
         self._station.attempt(self._instruments.off)

@@ -61,7 +61,13 @@ class Interrupts:
         self.control = control
         self.mode: Mode = "deferred"
         self.count = 0
+        self._reminders = 0
         self._reminder = threading.Timer(GRACE_SECONDS, self._remind)
+
+    @property
+    def insisted(self) -> bool:
+        """Whether a second signal has come, which asks for the outputs to be cut at once."""
+        return self.count - self._reminders > 1
 
     @contextmanager
     def caught(self) -> Iterator[None]:
@@ -105,6 +111,7 @@ class Interrupts:
         """Signals again. Only a real signal wakes a blocked read, where the system has them."""
         if self.mode != "exchange":
             return
+        self._reminders += 1
         if hasattr(signal, "pthread_kill"):
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
         else:

@@ -50,7 +50,9 @@ class Measurement:
         if self._long_delay:
             self._dwell_at(levels)
         began, recoveries = station.latest, station.recoveries
-        readings = self.channel.measure(levels)
+        if (readings := self.channel.measure_unless_paused(levels)) is None:
+            self.pause()
+            return self.take(levels)
         extra = _RETRIED if recoveries != station.recoveries else 0
         each = (station.now() - began) / len(levels)
         for place, reading in enumerate(readings):
@@ -63,7 +65,9 @@ class Measurement:
 
     def look_at(self, level: Any) -> None:
         """Applies a level and compares the reading with the limits, but stores nothing."""
-        (reading,) = self.channel.measure([level])
+        while (readings := self.channel.measure_unless_paused([level])) is None:
+            self.pause()
+        (reading,) = readings
         self.channel.watch.check(reading.voltage, getattr(reading, "current", 0.0))
 
     def wait_until(self, end: float) -> None:

@@ -34,6 +34,7 @@ class Runner:
         self.climate = Climate(station, setup)
         self.rack, self.attempt, self.wait = station.rack, station.attempt, self.climate.wait
         self.switched = station.switched
+        self.rack.meanwhile = self.keep_watch
         self.analyst = analyst
         self.limits = setup.limits
         self.earlier = earlier.sweeps if earlier else []  # before this resumption
@@ -56,7 +57,7 @@ class Runner:
         self.climate.start()
 
     def keep_watch(self) -> None:
-        """While the operator is being asked."""
+        """While the operator is being asked, or a source ramps."""
         self.station.tick()
         self.station.now()
         with self.station.interrupts.during("deferred"):

@@ -4,10 +4,9 @@ import math
 import statistics
 from collections import deque
 
-from ...drivers.errors import SensorError
+from ...drivers.errors import LimitError, SensorError
 from ...drivers.roles import TemperatureReading
 from ..protocol.setup import SettleRule
-from ..safety.limits import LimitError
 
 MIN_READINGS = 3
 RUNAWAY = 10.0  # K above both the set point and the lowest reading since it was set

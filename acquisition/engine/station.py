@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
-from ...common.errors import DiodelabError
+from ...common.errors import DiodelabError, InputError
 from ...common.operator import Request
 from ...drivers.errors import InstrumentError
 from ...runfile.events import Message, Outputs, Progress
@@ -90,6 +90,18 @@ class Station:
             raise DiodelabError(
                 "the guardian has ended, perhaps after switching off a run that seemed to hang"
             )
+
+    def wind_down(self, fault: BaseException | None) -> None:
+        """Ramps the sources to zero, unless `fault` or a second Ctrl-C calls for a cut."""
+
+        def meanwhile() -> None:
+            if self.interrupts.insisted:
+                raise DiodelabError("told to cut the outputs")
+            self.require_guardian()
+            self._guardian.beat()
+
+        if isinstance(fault, InputError) or not isinstance(fault, DiodelabError):
+            self.rack.wind_down(meanwhile)
 
     def ask(self, request: Request) -> str:
         assert self._operator is not None

@@ -3,20 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from ...common.errors import DiodelabError
 from ...common.quantities import format_quantity
+from ...drivers.errors import LimitError
 from ...drivers.roles import CVSettings, IVSettings
+from ...drivers.roles.iv import CURRENT_OFFSET, READING_MARGIN
 from ..protocol.settings import MEASURED, UNITS, as_configured, source_of, widest_compliance
 from ..protocol.setup import Limits
 
-# A source in compliance reads a little above it, and a meter has an offset.
-READING_MARGIN = 0.02
-VOLTAGE_OFFSET = 0.005
-CURRENT_OFFSET = 1e-9
-
-
-class LimitError(DiodelabError):
-    """A measured value is beyond the sample's limits."""
+VOLTAGE_OFFSET = 0.005  # of a meter
 
 
 def sweep_problems(settings: IVSettings | CVSettings, limits: Limits) -> Iterator[str]:
@@ -60,7 +54,7 @@ def may_exceed_power(settings: IVSettings | CVSettings, limits: Limits) -> bool:
 
 
 def goes_singly(settings: IVSettings | CVSettings, limits: Limits) -> bool:
-    """Whether a sweep must not be handed to the instrument as a list."""
+    """Whether each reading must be seen before the next level is set."""
     return settings != as_configured(settings) or may_exceed_power(settings, limits)
 
 
@@ -78,15 +72,8 @@ class ReadingWatch:
     def check(self, voltage: float, current: float) -> None:
         limits = self._limits
         if abs(current) > self._current:
-            raise _breach("current", current, math.copysign(limits.current, current), "A")
+            raise LimitError.of("current", current, math.copysign(limits.current, current), "A")
         if voltage < self._low or voltage > self._high:
-            raise _breach("voltage", voltage, limits.voltage[voltage > 0], "V")
+            raise LimitError.of("voltage", voltage, limits.voltage[voltage > 0], "V")
         if abs(voltage * current) > self._power:
-            raise _breach("power", abs(voltage * current), limits.power or 0.0, "W")
-
-
-def _breach(quantity: str, value: float, limit: float, unit: str) -> LimitError:
-    return LimitError(
-        f"the measured {quantity}, {format_quantity(value, unit)}, "
-        f"is beyond the limit of {format_quantity(limit, unit)}"
-    )
+            raise LimitError.of("power", abs(voltage * current), limits.power or 0.0, "W")

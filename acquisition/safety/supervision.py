@@ -137,6 +137,7 @@ class Supervisor:
         station = self._station
         self._interrupts.mode = "deferred"
         self._attendant.meanwhile = self._guardian.beat
+        station.wind_down(fault)
         doubts = self._make_safe()
         self.result = self._result_of(fault, doubts)
         emit = station.stream.emit_anyway

@@ -14,8 +14,6 @@ Values are SI, in the sample's sign convention whatever the wiring. `objections`
 touch no instrument. A value that an instrument cannot do raises `InputError`; none is clamped.
 """
 
-from typing import Any
-
 from .cv import CVLevel, CVReading, CVRole, CVSettings
 from .iv import IVReading, IVRole, IVSettings
 from .meters import Timing
@@ -51,11 +49,3 @@ __all__ = [
     "voltage_bound",
     "volts",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("Rack", "SafeReport"):
-        raise AttributeError(name)
-    from .. import rack
-
-    return getattr(rack, name)

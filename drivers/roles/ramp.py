@@ -29,8 +29,6 @@ class Ramp:
 
     def seconds(self, path: Sequence[float]) -> float:
         """What it adds to a sweep that goes from zero through these voltages, and back."""
-        if self.slew == math.inf:
-            return 0.0
         legs = list(pairwise([0.0, *path, 0.0]))
         moves = 1 + sum(len(self._between(*leg)) for leg in legs)
         distance = sum(abs(end - start) for start, end in legs)

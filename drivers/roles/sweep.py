@@ -119,14 +119,14 @@ class SweepRole(ABC, Generic[S, L, R]):
         own = [self._own_level(level) for level in levels]
         return self.sweeper.objections(self._own(settings), own) or self._breaches(settings)
 
-    def seconds(self, settings: S, levels: Sequence[L]) -> float:
+    def seconds(self, settings: S, levels: Sequence[L], ramps: bool = True) -> float:
         """Expected bench time from `configure` to the end of `off`."""
         own = [self._own_level(level) for level in levels]
+        seconds = self.sweeper.seconds(self._own(settings), own)
+        if not ramps or self.slew(settings) == math.inf:
+            return seconds
         surveyed = [end for end in settings.span if end] if hasattr(self.sweeper, "survey") else []
-        path = [*surveyed, *map(self._value, levels)]
-        return self.sweeper.seconds(self._own(settings), own) + self._new_ramp(settings).seconds(
-            path
-        )
+        return seconds + self._new_ramp(settings).seconds([*surveyed, *map(self._value, levels)])
 
     def slew(self, settings: S) -> float:
         """The V/s that this sweep keeps to; infinite if it goes straight to each level."""
