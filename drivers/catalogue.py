@@ -5,24 +5,33 @@ from typing import Any
 
 from ..common.errors import InputError, suggestion
 from .base import Part
+from .instruments import keithley236, keithley2600
+from .instruments.b2900 import B2901, B2902
 from .instruments.e4980a import E4980A
 from .instruments.hp4192a import HP4192A
 from .instruments.hp4284a import HP4284A
+from .instruments.itc503 import ITC503
 from .instruments.keithley199 import Keithley199
 from .instruments.keithley220 import Keithley220
 from .instruments.keithley614 import Keithley614
 from .instruments.keithley617 import Keithley617
+from .instruments.keithley707b import Keithley707B
 from .instruments.keithley2400 import Keithley2400
 from .instruments.keithley2401 import Keithley2401
 from .instruments.keithley2410 import Keithley2410
 from .instruments.keithley2450 import Keithley2450
+from .instruments.keithley2470 import Keithley2470
+from .instruments.keithley6487 import Keithley6487
 from .instruments.keithley6514 import Keithley6514
 from .instruments.keithley6517 import Keithley6517
+from .instruments.keithley7001 import Keithley7001
+from .instruments.keysight34970a import Keysight34970A
 from .instruments.lakeshore321 import LakeShore321
 from .instruments.lakeshore331 import LakeShore331
 from .instruments.lakeshore335 import LakeShore335
 from .instruments.lakeshore336 import LakeShore336
 from .instruments.manual import ManualThermostat
+from .instruments.mercuryitc import MercuryITC
 from .instruments.switch import ScpiSwitch
 from .instruments.thermocouple import Thermocouple
 
@@ -33,12 +42,25 @@ MODELS: dict[str, type[Part[Any]]] = {
     "keithley2401": Keithley2401,
     "keithley2410": Keithley2410,
     "keithley2450": Keithley2450,
+    "keithley2470": Keithley2470,
+    "keithley2601b": keithley2600.Keithley2601B,
+    "keithley2602b": keithley2600.Keithley2602B,
+    "keithley2611b": keithley2600.Keithley2611B,
+    "keithley2612b": keithley2600.Keithley2612B,
+    "keithley2635b": keithley2600.Keithley2635B,
+    "keithley2636b": keithley2600.Keithley2636B,
+    "keithley236": keithley236.Keithley236,
+    "keithley237": keithley236.Keithley237,
+    "keithley238": keithley236.Keithley238,
+    "b2901": B2901,
+    "b2902": B2902,
     "keithley220": Keithley220,
     "keithley614": Keithley614,
     "keithley199": Keithley199,
     "keithley617": Keithley617,
     "keithley6514": Keithley6514,
     "keithley6517": Keithley6517,
+    "keithley6487": Keithley6487,
     "e4980a": E4980A,
     "hp4284a": HP4284A,
     "hp4192a": HP4192A,
@@ -46,9 +68,14 @@ MODELS: dict[str, type[Part[Any]]] = {
     "lakeshore331": LakeShore331,
     "lakeshore335": LakeShore335,
     "lakeshore336": LakeShore336,
+    "itc503": ITC503,
+    "mercuryitc": MercuryITC,
     "manual": ManualThermostat,
     "thermocouple": Thermocouple,
     "switch": ScpiSwitch,
+    "keithley707b": Keithley707B,
+    "keithley7001": Keithley7001,
+    "keysight34970a": Keysight34970A,
 }
 
 

@@ -148,13 +148,22 @@ def _entry(document: Document, name: str, given: dict[str, Any]) -> Entry:
     return Document(document.name, document.text, given, lines).validate(model.entry_type)
 
 
+def _channel(entry: Entry) -> object:
+    return getattr(entry, "channel", None)
+
+
 def _shared_addresses(document: Document, entries: dict[str, Entry]) -> list[str]:
-    owners: dict[tuple[str | None, str], str] = {}
+    """Two entries may be one box only as two of its channels."""
+    users: dict[tuple[str | None, str], list[str]] = {}
     problems = []
     for name, entry in entries.items():
         if isinstance(entry, BusEntry):
             address = on_board(entry.address, 0) if entry.adapter else entry.address
-            if (owner := owners.setdefault((entry.adapter, address), name)) != name:
-                cause = f"{name}: has the same address as {owner}"
-                problems.append(document.problem(("instruments", name, "address"), cause))
+            earlier, channel = users.setdefault((entry.adapter, address), []), _channel(entry)
+            for other in earlier:
+                if entries[other].model != entry.model or _channel(entries[other]) == channel:
+                    cause = f"{name}: has the same address as {other}"
+                    problems.append(document.problem(("instruments", name, "address"), cause))
+                    break
+            earlier.append(name)
     return problems

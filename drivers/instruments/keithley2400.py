@@ -14,7 +14,7 @@ from ..link.dialect import Dialect, Serial
 from ..roles import IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, Settings, measured, spell
 from .scpi_source_meter import ScpiSourceMeter
-from .source_meter import LEVEL_SECONDS, functions
+from .source_meter import functions
 
 FIELD = r"[+-]\d\.\d{6}E[+-]\d\d"
 POINT_CHARACTERS = 33 + 2 * 42  # its message, and its reply twice
@@ -53,16 +53,13 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
     current_ranges = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0)
     corners = ((21.0, 1.05), (210.0, 0.105))
     overvoltages = (20,)
+    set_up_commands = 30
 
     def send_off(self) -> None:
         self.clear()  # during a sweep, :OUTP OFF would wait for its end
         self.write(":ABOR")
         self.write(":OUTP OFF")
         self.write(":SOUR:VOLT:MODE FIX;:SOUR:CURR:MODE FIX;:SOUR:VOLT 0;:SOUR:CURR 0")
-
-    def _readings(self, levels: Sequence[float]) -> list[IVReading]:
-        self.expect({":OUTP": True, **self._vital})  # else :READ? gives error 803 and no reply
-        return [*map(self._point, levels)]
 
     def _point(self, level: float) -> IVReading:
         message = f":SOUR:{functions(self._settings)[0]} {spell(level)};:READ?;:FETC?"
@@ -99,15 +96,10 @@ class Keithley2400(ScpiSourceMeter[BusEntry]):
             ":FORM:ELEM": "VOLT,CURR,STAT",
         }
 
-    def _sweep_seconds(self, settings: IVSettings, count: int) -> float:
-        batches = math.ceil(count / self.batch_size(settings))
-        checking = batches * (3 * COMMAND_SECONDS + self.link.wire_seconds(60))
-        return self.apply_seconds(30) + checking + count * self._point_seconds(settings)
-
     def _point_seconds(self, settings: IVSettings) -> float:
         conversions = 4 * settings.averages  # voltage, current, and two for the autozero
         integration = conversions * settings.nplc / self.surroundings.wiring.mains
-        wire = LEVEL_SECONDS + 3 * COMMAND_SECONDS + self.link.wire_seconds(POINT_CHARACTERS)
+        wire = self.level_seconds + 3 * COMMAND_SECONDS + self.link.wire_seconds(POINT_CHARACTERS)
         return integration + 2.3e-3 + (settings.delay or 1.5e-3) + wire
 
     def _learn(self) -> None:

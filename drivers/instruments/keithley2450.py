@@ -3,18 +3,15 @@
 Its own sweeps are not used, as each ends with the output off.
 """
 
-import math
-from collections.abc import Sequence
 from typing import ClassVar
 
-from ...common.status import Status
 from ..entries import BusEntry
 from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect
 from ..roles import IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, NUMBER, Settings, measured, spell
 from .scpi_source_meter import ScpiSourceMeter
-from .source_meter import LEVEL_SECONDS, functions
+from .source_meter import functions, reading_of
 
 ELEMENTS = '"defbuffer1",SOUR,READ'
 
@@ -36,10 +33,6 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
         self.write(":OUTP OFF")
         self.write(":SOUR:VOLT 0;:SOUR:CURR 0")
 
-    def _readings(self, levels: Sequence[float]) -> list[IVReading]:
-        self.expect(self._vital)
-        return [*map(self._point, levels)]
-
     def _point(self, level: float) -> IVReading:
         source, limit = functions(self._settings)[0], self._limit(self._settings)
         data, tripped, again, *state = self.ask_twice(
@@ -50,16 +43,9 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
         )
         self.check({":OUTP": True}, state)
         self.matched("00|11", tripped + again)
-        sourced, sensed = self.matched(f"({NUMBER}),({NUMBER})", data).groups()
-        return self._decode(sourced, sensed, tripped == "1")
-
-    def _decode(self, sourced: str, sensed: str, limited: bool) -> IVReading:
-        values = measured(sourced), measured(sensed)
-        status = Status.COMPLIANCE if limited else Status.OK
-        if math.isnan(sum(values)):
-            status |= Status.OVERFLOW
-        voltage, current = values if self._settings.source == "voltage" else reversed(values)
-        return IVReading(voltage, current, int(status))
+        values = [*map(measured, self.matched(f"({NUMBER}),({NUMBER})", data).groups())]
+        voltage, current = values if source == "VOLT" else reversed(values)
+        return reading_of(voltage, current, tripped == "1")
 
     def _set_up(self, settings: IVSettings, four_wire: bool) -> Settings:
         source, sensed = functions(settings)
@@ -87,14 +73,9 @@ class Keithley2450(ScpiSourceMeter[BusEntry]):
     def _limit(settings: IVSettings) -> str:
         return ":SOUR:VOLT:ILIM" if settings.source == "voltage" else ":SOUR:CURR:VLIM"
 
-    def _sweep_seconds(self, settings: IVSettings, count: int) -> float:
-        batches = math.ceil(count / self.batch_size(settings))
-        checking = batches * (2 * COMMAND_SECONDS + self.link.wire_seconds(50))
-        return self.apply_seconds(24) + checking + count * self._point_seconds(settings)
-
     def _point_seconds(self, settings: IVSettings) -> float:
         integration = 3 * settings.averages * settings.nplc / self.surroundings.wiring.mains
-        exchange = LEVEL_SECONDS + 6 * COMMAND_SECONDS + self.link.wire_seconds(210)
+        exchange = self.level_seconds + 6 * COMMAND_SECONDS + self.link.wire_seconds(210)
         return integration + (settings.delay or 1.5e-3) + 0.5e-3 + exchange
 
     def _interlock_closed(self) -> bool:

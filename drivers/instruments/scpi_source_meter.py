@@ -1,17 +1,23 @@
 """A source-measure unit whose every setting has a name, by which it can be read back."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
 
 from ..base import BusEntryType
-from ..roles import IVSettings
+from ..roles import IVReading, IVSettings
 from .scpi import COMMAND_SECONDS, ScpiDriver, Settings
-from .source_meter import LEVEL_SECONDS, SourceMeter, functions, idle_level
+from .source_meter import SourceMeter, functions, idle_level
 
 
 class ScpiSourceMeter(SourceMeter[BusEntryType], ScpiDriver[BusEntryType]):
     """The names are those of Keithley's SCPI, unless a model gives its own."""
 
     moves_blindly = True
+    set_up_commands: ClassVar[int] = 24
+    level_seconds: ClassVar[float] = 0.007  # to set one
+
     _vital: Settings  # what a power cycle would change, and the sample's safety rests on
 
     def switch_on(self) -> None:
@@ -24,7 +30,7 @@ class ScpiSourceMeter(SourceMeter[BusEntryType], ScpiDriver[BusEntryType]):
         self.expect({self._output: True}, after=self.commands({self._level: volts}))
 
     def move_seconds(self, settings: IVSettings) -> float:
-        return LEVEL_SECONDS + 2 * COMMAND_SECONDS + self.link.wire_seconds(28)
+        return self.level_seconds + 2 * COMMAND_SECONDS + self.link.wire_seconds(28)
 
     def is_off(self) -> bool:
         return not self.ask_state(self.queries([self._output]))
@@ -57,6 +63,16 @@ class ScpiSourceMeter(SourceMeter[BusEntryType], ScpiDriver[BusEntryType]):
     def _reset_to(self, settings: IVSettings, four_wire: bool) -> dict[str, str]:
         self._reset()
         return self.apply(self._set_up(settings, four_wire)) | self.expect({self._output: False})
+
+    def _readings(self, levels: Sequence[float]) -> list[IVReading]:
+        self.expect({self._output: True, **self._vital})
+        return super()._readings(levels)
+
+    def _sweep_seconds(self, settings: IVSettings, count: int) -> float:
+        batches = math.ceil(count / self.batch_size(settings))
+        checking = batches * (3 * COMMAND_SECONDS + self.link.wire_seconds(60))
+        measuring = count * self._point_seconds(settings)
+        return self.apply_seconds(self.set_up_commands) + checking + measuring
 
     def _source_range(self, settings: IVSettings) -> Settings:
         if settings.source == "current":

@@ -1,10 +1,12 @@
 """What source-measure units share in any language: their envelope, and what a reading means."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
+from ...common.status import Status
 from ..base import BusEntryType
 from ..errors import InstrumentError, LinkError, WrongInstrumentError
 from ..roles import (
@@ -23,7 +25,6 @@ from .scpi import Range, smallest_range
 MOST_AVERAGES = 100
 MOST_IN_A_BATCH = 100
 LONGEST_DELAY = 999.0
-LEVEL_SECONDS = 0.007  # to set one
 RANGING_SECONDS = 0.12  # that a typical sweep spends on changing range
 PROBE_VOLTS = 0.05  # with which the sense leads are tried
 PROBE_AMPS = 1e-8  # the least compliance meanwhile; less would charge a large diode too slowly
@@ -53,6 +54,13 @@ def idle_level(settings: IVSettings) -> float:
         return 0.0
     exposed = settings.compliance > voltage_bound(settings.envelope, -sides[0])
     return sides[0] * OFFSET_AMPS if exposed else 0.0
+
+
+def reading_of(voltage: float, current: float, limited: int) -> IVReading:
+    """A value that is NaN was beyond its range."""
+    overflowed = math.isnan(voltage + current)
+    status = Status.COMPLIANCE * bool(limited) | Status.OVERFLOW * overflowed
+    return IVReading(voltage, current, int(status))
 
 
 def timing_objections(settings: IVSettings, who: str) -> list[str]:
@@ -139,7 +147,8 @@ class SourceMeter(Interlocked[BusEntryType]):
         """Sets everything, with the output off, and gives it as read back."""
 
     @abstractmethod
-    def _readings(self, levels: Sequence[float]) -> list[IVReading]: ...
+    def _point(self, level: float) -> IVReading:
+        """Sets the level, which then stays, and measures."""
 
     @abstractmethod
     def _point_seconds(self, settings: IVSettings) -> float: ...
@@ -150,6 +159,9 @@ class SourceMeter(Interlocked[BusEntryType]):
     @property
     def _four_wire(self) -> bool:
         return self.surroundings.wiring.sense == "4-wire"
+
+    def _readings(self, levels: Sequence[float]) -> list[IVReading]:
+        return [*map(self._point, levels)]
 
     def _probe_settings(self, settings: IVSettings) -> IVSettings:
         envelope, sign = settings.envelope, self.surroundings.wiring.sign

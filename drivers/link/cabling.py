@@ -12,8 +12,15 @@ class Cabling:
 
     def __init__(self) -> None:
         self._adapters: dict[str, PrologixAdapter] = {}
+        self._ports: dict[tuple[str | None, str], Port] = {}
 
     def port(self, name: str, route: Route, nodelay: bool) -> Port:
+        """The channels of one box share a port, as it takes only one connection."""
+        if (key := (route.adapter, route.address)) not in self._ports:
+            self._ports[key] = self._new_port(route, nodelay)
+        return self._ports[key]
+
+    def _new_port(self, route: Route, nodelay: bool) -> Port:
         if route.adapter:
             if route.adapter not in self._adapters:
                 self._adapters[route.adapter] = PrologixAdapter(route.adapter, nodelay=nodelay)

@@ -102,6 +102,10 @@ class _Smu(Channel):
             settings["output"] &= not (limited and settings["protection"])
         self.swept = None
 
+    @command(":SENSe1:FUNCtion:OFF:ALL")
+    def _functions_off(self) -> None:
+        self.settings["functions"] = []
+
     @command(":SENSe1:VOLTage[:DC]:PROTection:TRIPped?", "VOLT")
     @command(":SENSe1:CURRent[:DC]:PROTection:TRIPped?", "CURR")
     def _tripped(self, quantity: str) -> str:
@@ -153,6 +157,11 @@ class B2901(Mainframe, ScpiDevice):
     @command(":INITiate[:IMMediate][:ALL]")
     def _initiate(self, listed: str = "(@1)") -> None:
         self.begin(self._acquire(self._listed(listed), triggered=True))
+
+    @command(":ABORt[:ALL]")
+    def _abort(self, listed: str = "(@1)") -> None:
+        self._listed(listed)
+        self.abort()
 
     @command(":MEASure?", None)
     @command(":MEASure:VOLTage[:DC]?", "VOLT")

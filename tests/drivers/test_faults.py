@@ -10,6 +10,10 @@ SWEEPS = {
     "keithley2400:link=serial": iv([0.1, 0.15, 0.2]),
     "keithley2450": iv([0.1, 0.2]),
     "keithley2450:link=gpib": iv([0.05, 0.1, 0.15, 0.2]),
+    "keithley2611b:link=serial": iv([0.1, 0.15, 0.2]),
+    "b2901": iv([0.1, 0.15, 0.2]),
+    "keithley236": iv([0.1, 0.15, 0.2]),
+    "keithley6487:link=serial": iv([0.05, 0.1]),
     "keithley220,keithley614,keithley199": iv([1e-5, 1e-4], 1.0, "current"),
     "keithley220,keithley6514": iv([1e-5, 1e-4], 1.0, "current"),
     "keithley6517:link=serial": iv([0.05, 0.1]),
@@ -17,6 +21,7 @@ SWEEPS = {
     "e4980a": cv([-0.05, -0.1]),
     "hp4192a": cv([-0.05, -0.1]),
 }
+OXFORD = {"itc503": "R0", "mercuryitc": "TSET"}  # in the message about the set point
 
 
 def retried(lab, operation):
@@ -55,20 +60,22 @@ def test_no_fault_gives_a_wrong_reading(instruments, kind):
         assert lab.sim.truth().extremes.current < 1e-3
 
 
-@pytest.mark.parametrize("model", ["lakeshore321", "lakeshore331", "lakeshore336"])
+@pytest.mark.parametrize("model", ["lakeshore321", "lakeshore331", "lakeshore336", *OXFORD])
 @pytest.mark.parametrize("kind", ["late", "split", "timeout"])
 def test_a_late_set_point_is_never_taken_for_the_temperature(model, kind):
     with simulated(model) as lab:
         thermostat = lab.rack.thermostat
         thermostat.configure()
         impatient(lab)
-        lab.sim.inject(f"{kind}:thermostat:on=SETP?")
+        lab.sim.inject(f"{kind}:thermostat:on={OXFORD.get(model, 'SETP?')}")
         with pytest.raises(InstrumentError):
             thermostat.go_to(400.0)
         assert retried(lab, thermostat.read)[0].control == pytest.approx(ROOM, abs=0.5)
 
 
-@pytest.mark.parametrize("model", ["keithley2400", "keithley2450"])
+@pytest.mark.parametrize(
+    "model", ["keithley2400", "keithley2450", "keithley2611b", "b2901", "keithley236"]
+)
 def test_a_power_cycle_never_lets_a_level_through_under_the_default_compliance(model):
     settings, levels = iv([0.3, 0.35, 0.4, 0.45], compliance=1e-6, nplc=0.1)
     for after in range(8):

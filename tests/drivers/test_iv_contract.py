@@ -22,6 +22,8 @@ from support.racks import (
     sweep,
 )
 
+FAMILIES = ["keithley2400", "keithley2450", "keithley2612b", "b2901", "keithley236"]
+
 every_bench = pytest.mark.parametrize("instruments", IV_BENCHES)
 
 
@@ -29,6 +31,12 @@ def assert_on_the_curve(sim, readings):
     for voltage, current, _ in readings:
         low, high = (sim.true_current(voltage + error, ROOM) for error in (-3e-3, 3e-3))
         assert low - 0.01 * abs(low) - 1e-9 <= current <= high + 0.01 * abs(high) + 1e-9
+
+
+def measured_only(lab, readings):
+    """In compliance, a 236 does not know the quantity that it sources."""
+    measures_both = getattr(lab.rack.iv.sweeper, "measures_source", True)
+    return [reading for reading in readings if measures_both or not reading.status]
 
 
 @every_bench
@@ -63,7 +71,7 @@ def test_the_compliance_holds_and_is_flagged(instruments, levels):
         readings = sweep(lab.rack, *iv(levels, compliance=2e-4))
         assert lab.sim.truth().extremes.current <= 2e-4 * 1.01
         assert readings[-1].status == Status.COMPLIANCE
-        assert_on_the_curve(lab.sim, readings)
+        assert_on_the_curve(lab.sim, measured_only(lab, readings))
 
 
 @pytest.mark.parametrize("instruments", SOURCE_METERS + CURRENT_SOURCES)
@@ -74,7 +82,7 @@ def test_a_current_sweep_follows_the_diode_up_to_the_compliance(instruments):
         assert [r.current for r in free] == pytest.approx(levels[:-1], rel=5e-3)
         assert [r.status for r in free] == [Status.OK] * 4
         assert (held.voltage, held.status) == (pytest.approx(0.3, abs=4e-3), Status.COMPLIANCE)
-        assert_on_the_curve(lab.sim, [*free, held])
+        assert_on_the_curve(lab.sim, measured_only(lab, [*free, held]))
 
 
 @pytest.mark.parametrize("instruments", VOLTAGE_SOURCES)
@@ -106,6 +114,8 @@ def test_what_is_beyond_the_limits_is_refused_with_nothing_energised(instruments
 @pytest.mark.parametrize(("end", "compliance"), [(0.6, 0.02), (-2.0, 1e-3)])
 def test_the_estimate_of_time_is_within_15_percent(instruments, end, compliance):
     count = 40 if end < 0 else 12 if instruments == "keithley617" else 60
+    if instruments == "keithley6487":  # near its compliance, the sample decides how it steps
+        end = min(end, 0.25)
     with simulated(instruments) as lab:
         settings, levels = iv(steps(end, count), compliance)
         lab.rack.route("iv")
@@ -125,16 +135,16 @@ def test_a_batch_is_short_enough_for_a_prompt_stop(instruments):
         assert lab.clock.now() - began < 1.6
 
 
-@pytest.mark.parametrize("model", ["keithley2400", "keithley2450"])
+@pytest.mark.parametrize("model", FAMILIES)
 def test_the_wiring_reaches_a_source_meter(model):
-    wired = f"{model}:terminals=rear:sense=4-wire:leads=20"
+    wired = f"{model}:sense=4-wire:leads=20" + ":terminals=rear" * ("24" in model)
     with simulated(wired) as lab:
         readings = sweep(lab.rack, *iv([0.25, 0.3], 0.02, nplc=0.1, averages=3, delay=0.01))
         assert readings[-1].current > 4e-3
         assert_on_the_curve(lab.sim, readings)
 
 
-@pytest.mark.parametrize("instruments", ["keithley2400", "keithley2450", *VOLTAGE_SOURCES])
+@pytest.mark.parametrize("instruments", [*FAMILIES, *VOLTAGE_SOURCES])
 def test_a_reading_beyond_a_fixed_range_is_flagged(instruments):
     with simulated(instruments) as lab:
         inside, beyond = sweep(lab.rack, *iv([0.05, 0.3], 1e-3, fixed_range=1e-5))
@@ -153,7 +163,7 @@ def test_an_electrometers_source_backs_off_when_the_sample_warms():
         assert (warm.current < 2e-4, warm.status) == (True, Status.COMPLIANCE)
 
 
-@pytest.mark.parametrize("model", ["keithley2400", "keithley2450"])
+@pytest.mark.parametrize("model", FAMILIES)
 @pytest.mark.parametrize("sweep_", [iv([0.0, -1.0]), iv([-1e-4], 1.0, "current")])
 def test_an_open_sense_lead_is_found_before_the_output_can_run_away(model, sweep_):
     with simulated(f"{model}:sense=2-wire", edit={"sense: 2-wire": "sense: 4-wire"}) as lab:
@@ -171,7 +181,7 @@ def test_the_overvoltage_limit_guards_a_4_wire_sweep(model, ceiling):
         assert lab.sim.settings("smu")["overvoltage"] == ceiling
 
 
-@pytest.mark.parametrize("model", ["keithley2400", "keithley2450"])
+@pytest.mark.parametrize("model", FAMILIES)
 @pytest.mark.parametrize("polarity", ["normal", "reversed"])  # the offset has one sign or the other
 def test_a_current_sources_offset_does_not_take_a_tight_diode_past_a_limit(model, polarity):
     tight = parse_sample(

@@ -2,10 +2,12 @@
 
 import pytest
 
+from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.common.errors import InputError
 from diodelab.drivers.errors import SensorError, WrongInstrumentError
 from diodelab.drivers.roles import Envelope
-from support.racks import cv, iv, simulated, start, sweep
+from diodelab.sim import serve
+from support.racks import ROOM, cv, iv, offline, simulated, start, sweep
 
 HIGH_VOLTAGE = Envelope(1e-3, (-200.0, 1.0))
 
@@ -52,7 +54,7 @@ def test_a_2400_makes_four_conversions_a_point_and_the_estimate_knows():
         assert lab.rack.iv.seconds(settings, levels) == pytest.approx(truth.now, rel=0.03)
 
 
-@pytest.mark.parametrize("model", ["keithley2450"])
+@pytest.mark.parametrize("model", ["keithley2450", "keithley2470", "keithley2612b", "b2901"])
 def test_an_open_interlock_is_named_before_a_sweep_that_needs_it(model):
     high = iv([0.0, -150.0], 1e-4, envelope=HIGH_VOLTAGE)
     with simulated(f"{model}:interlock=open") as lab:
@@ -63,7 +65,7 @@ def test_an_open_interlock_is_named_before_a_sweep_that_needs_it(model):
         assert sweep(lab.rack, *iv([-1.0], 1e-4))[0].voltage == pytest.approx(-1, abs=0.01)
 
 
-@pytest.mark.parametrize("model", ["keithley2450"])
+@pytest.mark.parametrize("model", ["keithley2450", "keithley2470", "keithley2612b", "b2901"])
 def test_an_interlock_that_opens_during_a_sweep_is_named_and_may_be_closed_again(model):
     settings, levels = iv([-150.0], 1e-4, envelope=HIGH_VOLTAGE)
     with simulated(model) as lab:
@@ -117,3 +119,106 @@ def test_a_bridge_is_asked_for_each_reading_once(model):
     with simulated(model) as lab:
         assert sweep(lab.rack, *cv([0.0]))[0].capacitance > 0
         assert lab.sim.truth().incidents == []
+
+
+@pytest.mark.parametrize(("model", "volts"), [("keithley236", -1.0), ("keithley6487", -10.1)])
+@pytest.mark.parametrize("at_first", [True, False], ids=["before", "during"])
+def test_an_interlock_that_cannot_be_asked_beforehand_is_named(model, volts, at_first):
+    settings, levels = iv([volts], 1e-4, envelope=HIGH_VOLTAGE)
+    with simulated(model) as lab:
+        if not at_first:
+            start(lab.rack, settings).measure(levels)
+        lab.sim.inject("interlock")
+        with pytest.raises(WrongInstrumentError, match="interlock is open"):
+            (start(lab.rack, settings) if at_first else lab.rack.iv).measure(levels)
+
+
+@pytest.mark.parametrize(("model", "other"), [("keithley2602b", "b"), ("b2902", 2)])
+def test_a_second_channel_drives_a_gate_through_the_first_ones_sweeps(model, other):
+    with serve("au-gaas", model) as sim:
+        limits = "{current: 1 mA, voltage: [0 V, 3 V]}"
+        gate = f"model: {model}, address: '{sim.addresses['smu']}', sets: gate, limits: {limits}"
+        text = sim.bench_text.replace(
+            "simulation:", f"  gate: {{{gate}, channel: {other}}}\nsimulation:"
+        )
+        with connect(parse_bench(f"timeout: 20 s\n{text}")) as connection:
+            rack = connection.rack
+            rack.open()
+            rack.conditions["gate"].set("2 V")
+            assert sweep(rack, *iv([0.2]))[0].current == pytest.approx(
+                sim.true_current(0.2, ROOM), rel=0.05
+            )
+            assert (rack.parts["smu"].is_off(), rack.parts["gate"].is_off()) == (True, False)
+            assert [report.confirmed for report in rack.make_safe()] == [True, True]
+            assert (sim.truth().energised, sim.truth().incidents) == ([], [])
+        with pytest.raises(InputError, match="has the same address as smu"):
+            parse_bench(text.replace(f", channel: {other}", ""))
+
+
+@pytest.mark.parametrize(("model", "channel"), [("keithley2635b", "b"), ("b2901", 2)])
+def test_a_channel_that_the_model_lacks_is_refused(model, channel):
+    with pytest.raises(InputError, match="has only channel"):
+        offline(f"model: {model}, address: 'GPIB0::1::INSTR', channel: {channel}")
+
+
+def test_a_236_integrates_for_at_least_as_long_as_was_asked():
+    with simulated("keithley238") as lab:
+        assert (
+            lab.rack.iv.configure(iv([0.1], nplc=2, averages=3)[0])["smu"]["integration"]
+            == "0.16 s"
+        )
+        assert "at most 32" in lab.rack.iv.objections(*iv([0.1], nplc=10, averages=4))[0]
+
+
+@pytest.mark.parametrize(("compliance", "limit"), [(1e-6, 25e-6), (1e-4, 250e-6), (0.02, 25e-3)])
+def test_a_6487s_own_limit_backs_up_the_compliance(compliance, limit):
+    with simulated("keithley6487") as lab:
+        start(lab.rack, iv([0.1], compliance)[0])
+        assert lab.sim.settings("picoammeter")["limit"] == limit
+
+
+@pytest.mark.parametrize("link", ["serial", "gpib"])
+def test_an_itc503_keeps_its_gas_mode_even_when_a_guardian_switches_it_off(link):
+    with simulated(f"itc503:link={link}") as lab:
+        thermostat = lab.rack.parts["thermostat"]
+        thermostat.configure()
+        thermostat.write("A2")
+        thermostat.go_to(350.0, 1 / 60)
+        lab.clock.sleep(100)
+        with connect(lab.bench) as guardian:
+            assert [report.confirmed for report in guardian.rack.make_safe()] == [True]
+        settings = lab.sim.settings("thermostat")
+        assert (settings["gas"], settings["S"], lab.sim.truth().energised) == (True, 0, [])
+
+
+def test_an_itc503s_ramp_may_outlast_one_step_of_its_table():
+    with simulated("itc503") as lab:
+        lab.rack.thermostat.configure()
+        lab.rack.thermostat.go_to(155.0, 0.1 / 60)
+        assert lab.sim.settings("thermostat")["setpoint"] == pytest.approx(225, abs=0.1)
+        assert lab.sim.settings("thermostat")["ramp_rate"] == pytest.approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("model", "second"), [("itc503", 2), ("mercuryitc", "DB6.T1")])
+def test_an_oxford_controller_takes_its_terms_and_a_second_sensor(model, second):
+    keys = {f"model: {model},": f"model: {model}, pid: [3, 1.5, 0], sample_input: {second},"}
+    with simulated(model, edit=keys) as lab:
+        assert lab.rack.thermostat.configure()["thermostat"]["pid"] == "3,1.5,0"
+        lab.rack.thermostat.go_to(300.0)
+        lab.clock.sleep(1500)
+        reading = lab.rack.thermostat.read()
+        assert reading.sample == pytest.approx(lab.sim.truth().kelvin, abs=0.1)
+        assert reading.heater == pytest.approx(0.045 * (300 - 70) / 25, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "message"),
+    [("DB1.T1", "its boards are MB0.H1"), ("DB6.T1", "no heater is assigned")],
+)
+def test_a_mercurys_wrong_sensor_is_explained(sensor, message):
+    keys = {"mercuryitc,": f"mercuryitc, sensor: {sensor},"}
+    with (
+        simulated("mercuryitc", edit=keys) as lab,
+        pytest.raises(WrongInstrumentError, match=message),
+    ):
+        lab.rack.thermostat.configure()

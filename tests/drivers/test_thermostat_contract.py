@@ -7,7 +7,7 @@ import pytest
 from diodelab.common.errors import InputError
 from diodelab.drivers.errors import InstrumentError, SensorError, WrongInstrumentError
 from diodelab.drivers.instruments.thermocouple import kelvin_at, millivolts_at
-from support.racks import CONTROLLERS, ROOM, Person, scripted, simulated
+from support.racks import CONTROLLERS, LAKE_SHORES, ROOM, Person, scripted, simulated
 
 THERMOCOUPLE = "thermocouple,keithley199"
 BY_HAND = ["manual", f"manual,{THERMOCOUPLE}"]
@@ -74,7 +74,7 @@ def test_an_unplugged_sensor_is_a_fault_and_not_a_temperature(model):
             thermostat.read()
 
 
-@pytest.mark.parametrize("model", CONTROLLERS[1:])
+@pytest.mark.parametrize("model", LAKE_SHORES[1:])
 def test_an_open_heater_is_a_fault(model):
     with simulated(model) as lab:
         heating(lab, 320.0)
@@ -100,7 +100,7 @@ def test_the_321_works_whatever_its_manual_leaves_open(quirk):
         assert lab.sim.truth().incidents == []
 
 
-@every_controller
+@pytest.mark.parametrize("model", LAKE_SHORES)
 def test_the_heater_range_and_the_terms_come_from_the_bench_file(model):
     keys = {f"model: {model},": f"model: {model}, heater_range: low, pid: [60, 30, 5],"}
     with simulated(model, edit=keys) as lab:
@@ -160,7 +160,7 @@ def test_the_reference_junction_is_allowed_for():
         assert lab.rack.thermostat.read().sample == pytest.approx(273.15 + 45.8, abs=0.4)
 
 
-@every_controller
+@pytest.mark.parametrize("model", LAKE_SHORES)
 def test_a_ramp_that_never_started_is_noticed(model):
     with simulated(model) as lab:
         lab.sim.inject("lost:thermostat:on=350")

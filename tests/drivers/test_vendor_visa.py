@@ -66,10 +66,19 @@ def test_a_meter_from_before_scpi_is_read_and_polled():
 
 @pytest.mark.parametrize(
     ("model", "framing"),
-    [("lakeshore321", (1200, *SEVEN_ODD)), ("lakeshore335", (57600, *SEVEN_ODD))],
+    [
+        ("lakeshore321", (1200, *SEVEN_ODD)),
+        ("lakeshore335", (57600, *SEVEN_ODD)),
+        ("itc503", (9600, 8, Parity.none, StopBits.two)),
+    ],
 )
 def test_a_serial_port_gets_its_models_framing(model, framing):
     with bench(model, SERIAL, framing=framing) as lab:
+        assert lab.rack.thermostat.read().control == pytest.approx(ROOM, abs=0.5)
+
+
+def test_an_itc503_is_read_on_gpib_without_eoi():
+    with bench("itc503:link=gpib", GPIB, eoi=False) as lab:
         assert lab.rack.thermostat.read().control == pytest.approx(ROOM, abs=0.5)
 
 

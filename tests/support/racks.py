@@ -20,6 +20,11 @@ SOURCE_METERS = [
     "keithley2401:link=gpib",
     "keithley2410",
     "keithley2450",
+    "keithley2470",
+    "keithley2601b:link=serial",
+    "keithley2636b:channel=b",
+    "b2902:channel=2",
+    "keithley237",
 ]
 CURRENT_SOURCES = [
     "keithley220,keithley614,keithley199",
@@ -28,10 +33,11 @@ CURRENT_SOURCES = [
     "keithley220,keithley6514",
     "keithley220,keithley6517",
 ]
-VOLTAGE_SOURCES = ["keithley6517", "keithley6517:link=serial", "keithley617"]
+VOLTAGE_SOURCES = ["keithley6517", "keithley6517:link=serial", "keithley617", "keithley6487"]
 IV_BENCHES = SOURCE_METERS + CURRENT_SOURCES + VOLTAGE_SOURCES
 CV_BENCHES = ["e4980a", "e4980a:link=gpib", "hp4284a:link=gpib", "hp4192a"]
-CONTROLLERS = ["lakeshore321", "lakeshore331", "lakeshore335", "lakeshore336"]
+LAKE_SHORES = ["lakeshore321", "lakeshore331", "lakeshore335", "lakeshore336"]
+CONTROLLERS = [*LAKE_SHORES, "itc503", "mercuryitc"]
 
 
 class Person:

@@ -1,0 +1,84 @@
+"""Keithley 6487 picoammeter: a 6514 for current alone, with a voltage source."""
+
+from ..entries import BusEntry
+from ..errors import InstrumentError, LinkError
+from ..roles import IVSettings, Snapshot, amperes, volts
+from .interlock import Interlocked
+from .keithley6514 import Keithley6514
+from .scpi import NUMBER, Range, measured, smallest_range, spell
+from .source_meter import timing_objections
+
+AMP_RANGES = tuple(float(f"2e{power}") for power in range(-9, -1))
+SOURCE_STEPS = {10.0: 1e-3, 50.0: 1e-3, 500.0: 0.01}  # finer ones would creep up on the compliance
+LIMITS = (25e-6, 250e-6, 2.5e-3, 25e-3)  # it takes the nearest of these; the last only up to 10 V
+HEADROOM = 1.2  # of its own limit over the compliance, so that stepping meets the compliance first
+OUTPUT = ":SOUR:VOLT:STAT"
+
+
+class Keithley6487(Keithley6514, Interlocked[BusEntry]):
+    title = "Keithley 6487"
+    identity_pattern = r"KEITHLEY.*MODEL 6487\b"
+    roles = ("sourcing_ammeter",)
+    energises = True
+    unlocked_volts = 10.0
+    most_current = LIMITS[-1]
+    reply_characters = 20
+
+    _reach = 0.0
+
+    def source_step(self, reach: float) -> float:
+        return SOURCE_STEPS[_source_range(reach)]
+
+    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
+        found = timing_objections(settings, f"the {self.title}")
+        if reach > max(SOURCE_STEPS):
+            found.append(f"the {self.title} gives up to 500 V, not {volts(reach)}")
+        if (settings.fixed_range or 0) > AMP_RANGES[-1]:
+            found.append(f"the {self.title} has no range above {amperes(AMP_RANGES[-1])}")
+        return found
+
+    def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
+        size = smallest_range(AMP_RANGES, settings.fixed_range) if settings.fixed_range else None
+        found = dict(self._set_up("CURR", Range(AMP_RANGES[0]), size, settings)[self.name])
+        limits = LIMITS if reach <= 10 else LIMITS[:-1]
+        enough = (limit for limit in limits if limit >= HEADROOM * settings.compliance)
+        self._reach, self.most_current = reach, next(enough, limits[-1])
+        source = {":SOUR:VOLT:RANG": _source_range(reach), ":SOUR:VOLT:ILIM": self.most_current}
+        found |= self.apply({":FORM:ELEM": "READ", **source, ":SOUR:VOLT": 0.0, OUTPUT: False})
+        self._vital = {**self._vital, **source}
+        self.require_interlock(reach)  # it tells only on a range that needs the interlock
+        return {self.name: found}
+
+    def source_on(self) -> None:
+        self.expect({":SOUR:VOLT": 0.0, **self._vital})
+        self._vital = {**self._vital, OUTPUT: True}
+        self.expect(self._vital, after=f"{OUTPUT} ON")
+
+    def set_source(self, volts: float) -> None:
+        try:
+            self.expect({":SOUR:VOLT": volts, OUTPUT: True}, after=f":SOUR:VOLT {spell(volts)}")
+        except InstrumentError as error:
+            if not isinstance(error, LinkError):
+                self.require_interlock(self._reach)
+            raise
+
+    def read_amps(self) -> float:
+        return measured(self.ask_for(rf"({NUMBER})A?(?:,.*)?", ":READ?", self._seconds + 0.5)[1])
+
+    def send_off(self) -> None:
+        self.clear()
+        for command in (":ABOR", f"{OUTPUT} OFF", ":SOUR:VOLT 0", ":SYST:ZCH ON"):
+            self.write(command)
+
+    def is_off(self) -> bool:
+        return not self.ask_state(f"{OUTPUT}?") and super().is_off()
+
+    def describe(self) -> dict[str, str]:
+        return {"source": "ON" if self.ask_state(f"{OUTPUT}?") else "off"} | super().describe()
+
+    def _interlock_closed(self) -> bool:
+        return not self.ask_state(":SOUR:VOLT:INT:FAIL?")
+
+
+def _source_range(reach: float) -> Range:
+    return smallest_range(tuple(SOURCE_STEPS), min(reach, max(SOURCE_STEPS)), 1.0)
