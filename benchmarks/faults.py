@@ -1,29 +1,46 @@
-"""Runs with random faults: each must end complete, or safe and resumable, with no wrong reading.
+"""Runs with random faults and mishaps: no false word about the bench or the data, no wrong reading.
 
-    python benchmarks/faults.py [--runs 500] [--first 0] [--jobs 4]
+    python benchmarks/faults.py [--runs 1000] [--first 0] [--jobs 1]
 
-A run that stops is resumed until it is complete. Every stored reading, those of abandoned sweeps
-included, is held against the simulated diode, and the limits against what the sample really saw.
+Each run is the `diodelab` command, and is resumed until it is complete. After every command, what
+it said is compared with the simulator's truth and with the disk. At the end, every stored reading
+is compared with the simulated diode, and the limits with what the sample really saw.
 """
 
 import argparse
 import math
+import os
 import random
+import re
+import shutil
 import sys
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
+from unittest import mock
+
+import h5py
+import mishaps
 
 from diodelab import sim
-from diodelab.acquisition import RunFailedError, parse_bench, parse_protocol, resume, run
-from diodelab.common.errors import DiodelabError, InputError
+from diodelab.app.page.alarm import AlarmBoard
+from diodelab.app.page.folder import Folder
 from diodelab.common.simulation_link import SimulationLink
 from diodelab.common.status import UNUSABLE, Status
 from diodelab.runfile.reader import load_run
 from diodelab.runfile.record import Run, Sweep
+
+
+class Bench(NamedTuple):
+    instruments: str
+    steps: tuple[str, ...]  # beyond the two that sweep a voltage
+    volts: float = 5e-4  # by which a stored voltage may be off
+
 
 CURRENT, VOLTAGE, KELVIN = 5e-3, (-2.0, 1.0), (280.0, 330.0)
 PROTOCOL = """
@@ -32,22 +49,24 @@ limits: {current: 5 mA, voltage: [-2 V, 1 V], temperature: [280 K, 330 K]}
 contact_check: true
 retries: RETRIES
 steps:
-  - temperatures: [297 K, 300 K]
-    settle: {within: 0.2 K, for: 40 s, timeout: 20 min, on_drift: repeat}
+  - temperatures: [295.2 K]
+    settle: {within: 0.5 K, for: 4 s, timeout: 20 min, on_drift: repeat}
     steps:
-      - iv: {from: 0 V, to: 0.4 V, step: 20 mV, compliance: 5 mA}
-      - iv: {from: 0 V, to: -1 V, step: 0.2 V, compliance: 1 mA}
+      - iv: {from: 0 V, to: 0.4 V, step: 40 mV, compliance: 5 mA}
+      - iv: {from: 0 V, to: -1 V, step: 0.5 V, compliance: 1 mA}
 """
-CURRENT_STEP = "      - iv: {from: 10 uA, to: 1 mA, points: 5, spacing: log}\n"
-CV_STEP = "      - cv: {from: 0 V, to: -1.5 V, step: 0.25 V, frequency: 1 MHz}\n"
+CURRENT_STEP = "      - iv: {from: 10 uA, to: 1 mA, points: 3, spacing: log}\n"
+CV_STEP = "      - cv: {from: 0 V, to: -1.5 V, step: 0.5 V, frequency: 1 MHz}\n"
 BENCHES = (
-    ("keithley2400", "e4980a", "lakeshore321"),
-    ("keithley2450", "hp4284a", "lakeshore336"),
-    ("keithley2410:link=gpib", "hp4192a", "lakeshore331"),
-    ("keithley220", "keithley614", "keithley199", "lakeshore321"),
-    ("keithley6517", "e4980a", "lakeshore335"),
+    Bench("keithley2400,e4980a,lakeshore321", (CURRENT_STEP, CV_STEP)),
+    Bench("keithley2450,hp4284a,lakeshore336", (CURRENT_STEP, CV_STEP)),
+    Bench("keithley2410:link=gpib,hp4192a,lakeshore331", (CURRENT_STEP, CV_STEP)),
+    Bench("keithley220,keithley614,keithley199,lakeshore321", (CURRENT_STEP,)),
+    Bench("keithley6517,e4980a,lakeshore335", (CV_STEP,), volts=2e-3),  # it reports its set point
 )
-MOST_STARTS = 12
+FILE = "data/run.h5"
+REPLY_SECONDS = 0.06
+MOST_STARTS = 16
 REPAIR_SECONDS = 130.0  # longer than any random fault lasts
 TOLERANCE = 0.03  # noise, and the sample's lag behind the thermometer
 
@@ -56,6 +75,8 @@ TOLERANCE = 0.03  # noise, and the sample's lag behind the thermometer
 class Trial:
     seed: int
     faults: Counter[str] = field(default_factory=Counter)
+    mishaps: Counter[str] = field(default_factory=Counter)
+    claims: Counter[str] = field(default_factory=Counter)
     stops: int = 0
     retries: int = 0
     points: int = 0
@@ -65,45 +86,124 @@ class Trial:
 
 
 def trial(seed: int, folder: Path) -> Trial:
-    chance, instruments = random.Random(seed), BENCHES[seed % len(BENCHES)]
-    text = PROTOCOL.replace("RETRIES", str(chance.choice([0, 1, 3, 3])))
-    text += "" if "keithley6517" in instruments else CURRENT_STEP
-    text += "" if "keithley220" in instruments else CV_STEP
-    faults = f"random:seed={seed}:rate={chance.choice([0.01, 0.02, 0.05])}:count=8"
-    found, file = Trial(seed), folder / f"{seed}.h5"
-    with sim.serve("au-gaas", instruments, seed=seed, faults=faults, private=True) as simulation:
-        _finish(text, simulation, file, found)
+    chance, bench, found = random.Random(seed), BENCHES[seed % len(BENCHES)], Trial(seed)
+    text = PROTOCOL.replace("RETRIES", str(chance.choice([0, 1, 3, 3]))) + "".join(bench.steps)
+    faults = f"random:seed={seed}:rate={chance.choice([0.002, 0.004, 0.01])}:count=2"
+    with (
+        sim.serve("au-gaas", bench.instruments, seed=seed, faults=faults) as simulation,
+        mock.patch.dict(os.environ, DIODELAB_STATE=str(folder / "state")),
+    ):
+        (folder / "p.yaml").write_text(text, encoding="utf-8")
+        bench_text = f"{simulation.bench_text}timeout: {REPLY_SECONDS} s\n"
+        (folder / "b.yaml").write_text(bench_text, encoding="utf-8")
+        Operator(folder.resolve(), simulation, found, 2 + len(bench.steps)).finish(chance)
         truth = simulation.truth()
         found.faults.update(item.detail for item in truth.incidents if item.kind == "fault")
         found.problems += _breaches(truth)
-        if file.exists():
-            _audit(load_run(file), simulation, found)
+        if (folder / FILE).exists():
+            _audit(load_run(folder / FILE), simulation, bench, found)
     return found
 
 
-def _finish(text: str, simulation: sim.Simulation, file: Path, found: Trial) -> None:
-    bench = parse_bench(simulation.bench_text + "timeout: 0.25 s\n", "bench")
-    for _ in range(MOST_STARTS):
-        try:
-            result = resume(file) if file.exists() else run(parse_protocol(text), bench, file)
-        except RunFailedError as error:
-            result = error.result
-        except InputError as error:
-            found.problems.append(f"refused: {error}")
-            return
-        except DiodelabError:  # the bench could not be opened
-            result = None
-        if energised := simulation.truth().energised:
-            found.problems.append(f"left on: {energised}, after {result}")
-        if result and not result.safe:
-            found.problems.append(f"not confirmed safe: {result.message}")
-        if result and result.outcome == "complete":
-            return
-        found.stops += 1
-        clock = SimulationLink(simulation.port)
-        clock.sleep(REPAIR_SECONDS)
-        clock.close()
-    found.problems.append("never completed")
+@dataclass
+class Operator:
+    """Types the commands, and believes nothing that they say."""
+
+    folder: Path
+    simulation: sim.Simulation
+    found: Trial
+    sweeps: int  # planned
+    points: int = 0  # stored so far, as far as the runs knew
+
+    def finish(self, chance: random.Random) -> None:
+        file, simulation = self.folder / FILE, self.simulation
+        for start in range(MOST_STARTS):
+            mishap = None
+            if chance.random() < (0.85, 0.2, 0.0)[min(start, 2)]:
+                kind, victim = chance.choice(mishaps.KINDS), chance.choice([*simulation.addresses])
+                mishap = mishaps.Mishap(kind, chance.randint(1, 45), simulation.port, victim)
+            new = ("run", "p.yaml", "--bench", "b.yaml", "--out", FILE)
+            status = self._type(*(("resume", FILE) if file.exists() else new), mishap=mishap)
+            if status == 2:
+                self.found.problems.append("a sound run was refused")
+                return
+            if chance.random() < (0.15 if status == 0 else 0.3):
+                self._meddle(chance.choice(["off", "cut short"]) if status else "resume")
+            if status == 0:
+                return
+            self.found.stops += 1
+            with closing(SimulationLink(simulation.port)) as clock:
+                clock.sleep(REPAIR_SECONDS)
+        self.found.problems.append("never completed")
+
+    def _meddle(self, how: str) -> None:
+        file = self.folder / FILE
+        if how == "off":
+            self._type("off")
+        elif how == "resume":
+            self._type("resume", FILE)
+        elif file.exists():
+            whole = file.read_bytes()
+            file.write_bytes(whole[: len(whole) // 3])
+            self._check("refused", self._type("resume", FILE) == 2, "a damaged file was taken")
+            file.write_bytes(whole)
+        self.found.mishaps[f"then {how}"] += 1
+
+    def _type(self, *words: str, mishap: mishaps.Mishap | None = None) -> int | None:
+        standing = self._alarms()
+        status, said, points, struck = mishaps.command(self.folder, *words, mishap=mishap)
+        self.points += points
+        self.found.mishaps.update([mishap.kind] if mishap and struck else [])
+        context = f"{words[0]}, {mishap if struck else 'undisturbed'}, exit {status}: {said[-900:]}"
+        self._check("exit", status in (0, 1, 2, 9, 130) and "Traceback" not in said, context)
+        if standing and words != ("off",):
+            self._check("alarm shown", "MAY STILL BE ON" in said, context)
+        self._check_bench(said, status, context)
+        self._check_data(said, complete=status == 0 and words != ("off",), context=context)
+        return status
+
+    def _check_bench(self, said: str, status: int | None, context: str) -> None:
+        energised, standing = self.simulation.truth().energised, self._alarms()
+        if "heater are off" in said:
+            self._check("off", not energised, f"{energised} on, after {context}")
+        for name in re.findall(r"(\w+): confirmed off", said):
+            self._check("off", name not in energised, f"{name} on, after {context}")
+        for name in energised:
+            told = status == 9 or "MAY STILL BE ON" in said  # after a power cut, nobody can tell
+            on_page = f"simulated {name} " in standing
+            self._check("left on, with an alarm", told and on_page, f"{name}, after {context}")
+
+    def _check_data(self, said: str, complete: bool, context: str) -> None:
+        file = self.folder / FILE
+        if complete or "Complete" in said:
+            self._check("complete", _finished_sweeps(file) == self.sweeps, context)
+        places = re.findall(r"(?:measured is in|Data:) (\S+\.h5)", said)
+        for place in (self.folder / place for place in places):
+            held = sum(map(len, load_run(place).sweeps)) if place.is_file() else -1
+            self._check("stored", held >= self.points, f"{held} of {self.points}; {context}")
+            if place != file and held >= 0:  # rescued; the operator puts it back
+                file.parent.unlink(missing_ok=True)
+                file.parent.mkdir()
+                shutil.move(place, file)
+        self._check("file kept", file.exists() or not self.points, context)
+
+    def _alarms(self) -> str:
+        """As a page shows them whose server has just been started."""
+        return "\n".join(alarm["text"] for alarm in AlarmBoard(Folder(self.folder)).view())
+
+    def _check(self, claim: str, true: bool, context: str) -> None:
+        self.found.claims[claim] += 1
+        if not true:
+            self.found.problems.append(f"false '{claim}': {context}")
+
+
+def _finished_sweeps(file: Path) -> int:
+    """In the HDF5 file alone, as any other program sees it."""
+    if not file.is_file():
+        return 0
+    with h5py.File(file) as plain:
+        sweeps = [group.attrs for name, group in plain["entry"].items() if "sweep_" in name]
+        return len({sweep["step"] for sweep in sweeps if sweep["outcome"] == "complete"})
 
 
 def _breaches(truth: sim.Truth) -> Iterator[str]:
@@ -117,17 +217,14 @@ def _breaches(truth: sim.Truth) -> Iterator[str]:
     yield from (str(item) for item in truth.incidents if item.kind == "live_switching")
 
 
-def _audit(stored: Run, simulation: sim.Simulation, found: Trial) -> None:
+def _audit(stored: Run, simulation: sim.Simulation, bench: Bench, found: Trial) -> None:
     found.retries = sum(event.get("code") == "retry" for event in stored.events)
     counted = {sweep.number for sweep in stored.counted_sweeps() if sweep.outcome == "complete"}
-    planned = next(event["sweeps"] for event in stored.events if event["event"] == "run_started")
-    if len(counted) != planned:
-        found.problems.append(f"{len(counted)} of {planned} sweeps are complete")
     for sweep in stored.sweeps:
         found.points += len(sweep)
         for values in zip(*sweep.columns.values(), strict=True):
             point = dict(zip(sweep.columns, map(float, values), strict=True))
-            if int(point["status"]) & UNUSABLE or _is_true(sweep, point, simulation):
+            if int(point["status"]) & UNUSABLE or _is_true(sweep, point, simulation, bench.volts):
                 continue
             lifted = found.faults["probe"] and _is_open(point)
             if lifted and sweep.number not in counted:
@@ -138,14 +235,15 @@ def _audit(stored: Run, simulation: sim.Simulation, found: Trial) -> None:
                 found.problems.append(f"sweep {sweep.number} {sweep.flags} holds {point}")
 
 
-def _is_true(sweep: Sweep, point: dict[str, float], simulation: sim.Simulation) -> bool:
+def _is_true(
+    sweep: Sweep, point: dict[str, float], simulation: sim.Simulation, error: float
+) -> bool:
     """Whether the reading is the diode's, and belongs to its set point."""
     voltage, kelvin, level = point["voltage"], point["temperature"], point["level"]
     if sweep.kind == "cv":
         true = simulation.true_admittance(level, point["frequency"], kelvin)
         capacitance = true.imag / (2 * math.pi * point["frequency"])
         return math.isclose(point["capacitance"], capacitance, rel_tol=0.01)
-    error = 2e-3 if "keithley6517" in simulation.bench_text else 5e-4  # it reports its set point
     low, high = (simulation.true_current(voltage + shift, kelvin) for shift in (-error, error))
     slack = TOLERANCE * abs(point["current"]) + 2e-9
     if not low - slack <= point["current"] <= high + slack:
@@ -172,27 +270,38 @@ def _in_a_folder(seed: int) -> Trial:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=500)
+    parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--jobs", type=int, default=4)
+    parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     trials = []
+    seeds = range(options.first, options.first + options.runs)
     with ProcessPoolExecutor(options.jobs) as pool:
-        for done in pool.map(_in_a_folder, range(options.first, options.first + options.runs)):
+        for done in (pool.map if options.jobs > 1 else map)(_in_a_folder, seeds):
             trials.append(done)
             for problem in done.problems[:3]:
                 print(f"seed {done.seed}: {problem}", flush=True)
+            if len(trials) % 100 == 0:
+                _report(trials)
+    if len(trials) % 100:
+        _report(trials)
+    return any(done.problems for done in trials)
+
+
+def _report(trials: list[Trial]) -> None:
     faults = sum((done.faults for done in trials), Counter[str]())
     stopped = [done for done in trials if done.stops]
     failed = [done for done in trials if done.problems]
     print(f"{len(trials)} runs on {len(BENCHES)} benches; {faults.total()} faults: {dict(faults)}")
+    for name in ("mishaps", "claims"):
+        print(f"{name}: {dict(sum((getattr(done, name) for done in trials), Counter[str]()))}")
     print(f"retries logged: {sum(done.retries for done in trials)}")
     print(f"runs that stopped: {len(stopped)}, {sum(done.stops for done in stopped)} times in all")
     print(f"readings checked: {sum(done.points for done in trials)}")
     print(f"  with a lifted probe, and taken again: {sum(done.superseded for done in trials)}")
     print(f"  with a lifted probe, and kept with a warning: {sum(done.flagged for done in trials)}")
-    print(f"runs left on, unfinished, with a wrong reading or beyond a limit: {len(failed)}")
-    return bool(failed)
+    print(f"runs with a false claim or a wrong reading, unfinished or past a limit: {len(failed)}")
+    sys.stdout.flush()
 
 
 if __name__ == "__main__":

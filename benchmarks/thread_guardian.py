@@ -5,8 +5,11 @@ It dies with its run, so a kill is then a power cut.
 
 import os
 import threading
+import time
+from collections.abc import Callable
+from types import SimpleNamespace
 
-from diodelab.acquisition.safety import guardian_process
+from diodelab.acquisition.safety import guardian, guardian_process
 
 
 class ThreadGuardian:
@@ -26,3 +29,10 @@ class ThreadGuardian:
             guardian_process.stand_guard(os.fdopen(orders, "rb"), answers, end_run=lambda _: False)
         finally:
             os.close(answers)
+
+
+def let_time_pass(seconds: float, patch: Callable[..., None] = setattr) -> None:
+    """For a run and its guardian, as if the run had stood still for so long."""
+    later = SimpleNamespace(monotonic=lambda: time.monotonic() + seconds, sleep=time.sleep)
+    for module in (guardian, guardian_process):
+        patch(module, "time", later)

@@ -14,8 +14,10 @@ CV = "cv: {from: 0 V, to: -1 V, step: 0.25 V, frequency: 1 MHz}"
 def test_random_faults_end_well(rig, tmp_path, seed):
     rig()
     trial = faults.trial(seed, tmp_path)
-    assert trial.faults
-    assert trial.points > 50
+    assert trial.faults + trial.mishaps
+    assert trial.claims["off"]
+    assert trial.claims["complete"]
+    assert trial.points > 10
     assert trial.problems == []
 
 
