@@ -281,9 +281,9 @@ def main() -> int:
             trials.append(done)
             for problem in done.problems[:3]:
                 print(f"seed {done.seed}: {problem}", flush=True)
-            if len(trials) % 100 == 0:
+            if len(trials) % 50 == 0:
                 _report(trials)
-    if len(trials) % 100:
+    if len(trials) % 50:
         _report(trials)
     return any(done.problems for done in trials)
 

@@ -113,9 +113,8 @@ def _strike(mishap: Mishap, patch: Callable[..., None]) -> None:
             signal.raise_signal(signal.SIGTERM)
         case "hang":
             let_time_pass(10_000, patch)
-            time.sleep(
-                0.002 * mishap.after + 0.03
-            )  # so the run wakes before, while or after the guardian acts
+            # The run wakes before, while or after the guardian acts.
+            time.sleep(0.003 * mishap.after + 0.03)
         case "frozen":
             with sim.SimulationClient(mishap.port) as client:
                 client.inject(f"lost:{mishap.instrument}:for={FROZEN_SECONDS} s")

@@ -1,0 +1,59 @@
+"""A run that stands still until its guardian has acted, at the worst moment, on every model."""
+
+import time
+
+import pytest
+from thread_guardian import ThreadGuardian, let_time_pass
+
+from diodelab.acquisition import RunFailedError
+from diodelab.acquisition.safety import guardian, guardian_process
+from diodelab.drivers.catalogue import MODELS
+from diodelab.drivers.link.adapter import Link
+
+VOLTS = "iv: {from: 0.1 V, to: 0.2 V, points: 6, compliance: 1 mA}"
+# For each role: a step that switches it on, and what it needs beside it.
+USES = {
+    "iv": (VOLTS, []),
+    "sourcing_ammeter": (VOLTS, []),
+    "current_source": ("iv: {from: 10 uA, to: 20 uA, points: 2}", ["keithley199"]),
+    "cv": ("cv: {from: -0.5 V, to: -1 V, points: 2, frequency: 1 MHz}", []),
+    "thermostat": ("{temperatures: 295.2 K, settle: {within: 1 K, for: 2 s}}", []),
+}
+ON_A_BUS = [name for name, model in MODELS.items() if model.energises and hasattr(model, "dialect")]
+
+
+@pytest.mark.parametrize("model", ON_A_BUS)
+def test_a_run_that_wakes_switches_nothing_on(rig, model, monkeypatch):
+    step, others = next(USES[role] for role in MODELS[model].roles if role in USES)
+    monkeypatch.setattr(guardian, "_start_detached", ThreadGuardian)
+    write, on_after, worst = Link._write_bytes, [], None
+
+    def watched(link, content, **options):
+        if not isinstance(link.port.send, type(watched)):  # the guardian's own
+            return write(link, content, **options)
+        if len(on_after) == worst:
+            stand_still()
+        try:
+            return write(link, content, **options)
+        finally:
+            on_after.append(bool(lab.sim.truth().energised))
+
+    def stand_still():
+        let_time_pass(10_000, monkeypatch.setattr)
+        deadline = time.monotonic() + 60
+        while not told and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+    told = []
+    monkeypatch.setattr(guardian_process.Watch, "_notify", lambda _, message: told.append(message))
+    monkeypatch.setattr(Link, "_write_bytes", watched)
+    lab = rig(instruments=[model, *others], private=False)
+    lab.run(step, more="contact_check: false")
+    # The last message that switched something on.
+    worst = max(n for n in range(1, len(on_after)) if on_after[n] and not on_after[n - 1])
+    on_after.clear()
+    lab = rig(instruments=[model, *others], private=False)
+    with pytest.raises(RunFailedError, match="guardian"):
+        lab.run(step, more="contact_check: false")
+    assert "hung" in told[0]
+    assert not any(on_after[worst:])
