@@ -10,7 +10,7 @@ from diodelab.acquisition.safety import guardian, guardian_process
 from diodelab.drivers.catalogue import MODELS
 from diodelab.drivers.link.adapter import Link
 
-VOLTS = "iv: {from: 0.1 V, to: 0.2 V, points: 6, compliance: 1 mA}"
+VOLTS = "iv: {from: 0.05 V, to: 0.3 V, points: 6, compliance: 1 mA}"
 # For each role: a step that switches it on, and what it needs beside it.
 USES = {
     "iv": (VOLTS, []),
@@ -39,10 +39,11 @@ def test_a_run_that_wakes_switches_nothing_on(rig, model, monkeypatch):
             on_after.append(bool(lab.sim.truth().energised))
 
     def stand_still():
-        let_time_pass(10_000, monkeypatch.setattr)
-        deadline = time.monotonic() + 60
-        while not told and time.monotonic() < deadline:
-            time.sleep(0.01)
+        for hours in range(1, 3000):  # a beat may still be on its way
+            let_time_pass(3600 * hours, monkeypatch.setattr)
+            time.sleep(0.02)
+            if told:
+                return
 
     told = []
     monkeypatch.setattr(guardian_process.Watch, "_notify", lambda _, message: told.append(message))
