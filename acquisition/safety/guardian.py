@@ -19,7 +19,9 @@ from functools import partial
 from typing import Any, Self
 
 from ...common.errors import DiodelabError
+from ...drivers.link.adapter import Route
 from ...drivers.link.cabling import Cabling
+from ...drivers.link.ports import Port
 from ..engine.job import Job
 from .locks import HANDOVER_SECONDS, is_private, reserved
 
@@ -143,10 +145,9 @@ class _GatedCabling(Cabling):
     def __init__(self, check: Callable[[], None]) -> None:
         super().__init__()
         self._check = check
-        self._ports: list[Any] = []
 
-    def port(self, *arguments: Any, **keywords: Any) -> Any:
-        port: Any = super().port(*arguments, **keywords)
+    def _new_port(self, route: Route, nodelay: bool) -> Port:
+        port: Any = super()._new_port(route, nodelay)
         send = port.send
 
         def send_if_allowed(data: bytes) -> None:
@@ -154,11 +155,10 @@ class _GatedCabling(Cabling):
             send(data)
 
         port.send = send_if_allowed
-        self._ports.append(port)
         return port
 
     def close_all(self) -> None:
-        for port in self._ports:
+        for port in self._ports.values():
             with contextlib.suppress(Exception):  # the back ends raise anything
                 port.close()
 
