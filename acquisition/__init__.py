@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..common.conditions import Condition
     from ..common.operator import Operator, Request
     from ..runfile.events import Event, Listener, Point
     from .doctor import Finding, examine, replay
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 # Imported on first use: the guardian process starts from this package, and must start fast.
 _MODULES = {
+    "..common.conditions": ("Condition",),
     "..common.operator": ("Operator", "Request"),
     "..runfile.events": ("Event", "Listener", "Point"),
     ".doctor": ("Finding", "examine", "replay"),
@@ -42,6 +44,7 @@ _MODULES = {
 __all__ = [
     "Action",
     "Bench",
+    "Condition",
     "Control",
     "Estimate",
     "Event",

@@ -10,12 +10,13 @@ from typing import Any
 from pydantic import RootModel
 
 from ..common.documents import Document, Location, refusal
-from ..common.errors import InputError
+from ..common.errors import InputError, suggestion
 from ..common.operator import Operator
 from ..common.quantities import as_quantity
 from ..drivers.roles import CVLevel, CVReading, IVReading
 from ..runfile.events import Listener
 from ..runfile.record import Header
+from .engine.conditions import Setters
 from .engine.control import Control, Mode, StoppedError
 from .engine.job import Job, new_file
 from .engine.measurement import Measurement
@@ -52,6 +53,7 @@ def session(
     *,
     limits: Mapping[str, Any],
     sample: Mapping[str, Any] | None = None,
+    devices: Mapping[str, Any] | Sequence[str] = (),
     name: str = "session",
     retries: int = 3,
     hang_timeout: Quantity = "120 s",
@@ -59,23 +61,27 @@ def session(
     listeners: Iterable[Listener] = (),
     operator: Operator | None = None,
     control: Control | None = None,
+    setters: Setters | None = None,
 ) -> Iterator["Session"]:
     """Opens `bench` for a loop of your own, and makes it safe however the block is left.
 
-    `limits` and `sample` are written as in a protocol. If your code makes no call to the session
+    `limits`, `sample` and `devices` are written as in a protocol; `setters` are as for `run`.
+    If your code makes no call to the session
     for `hang_timeout`, it counts as hung, and everything is switched off.
     """
     stated = {
         "limits": dict(limits),
         "sample": dict(sample or {}),
+        "devices": dict(devices) if isinstance(devices, Mapping) else list(devices),
         "retries": retries,
         "hang_timeout": f"{as_quantity(hang_timeout, 'time')!r} s",
         "contact_check": contact_check,
     }
     setup, bench = _arguments(stated).validate(Setup), load_bench(bench)
-    header = Header(name, "", bench.text, setup.sample.facts(), bench.simulation is not None)
+    header = Header(name, "", bench.text, setup.header_facts(), bench.simulation is not None)
     job = Job(setup, bench, new_file(out, name), header)
     with Supervisor(job, listeners, operator, control).supervising() as runner:
+        runner.conditions.setters = setters or {}
         with suppress(StoppedError):  # the block must be entered; its first call stops it
             runner.start()
         lab = Session(runner, job)
@@ -122,6 +128,7 @@ class Session:
         self._setup = job.setup
         self._gate = _Gate(runner)
         self._step_numbers = count()
+        self._device: str | None = None
 
     def do(self, step: str | Mapping[str, Any]) -> None:
         """Carries out one step of a protocol, given as its YAML text or as a dictionary."""
@@ -136,6 +143,23 @@ class Session:
         """Goes to `temperature`, and waits until it has settled by a protocol's `settle` rule."""
         kelvin = as_quantity(temperature, "temperature")
         self.do({"temperatures": f"{kelvin!r} K", "settle": dict(settle or {})})
+
+    def set(self, name: str, value: float | str) -> None:
+        """Sets a condition, as `vary` does, which the sweeps that follow then carry."""
+        self.do({"vary": {name: value}})
+
+    @contextmanager
+    def device(self, name: str) -> Iterator[None]:
+        """The sweeps in this block are of that device, by the switch or the operator."""
+        if self._setup.devices and name not in self._setup.devices:
+            raise InputError(
+                f"no device is named '{name}'; {suggestion(name, self._setup.devices)}"
+            )
+        outer, self._device = self._device, name
+        try:
+            yield
+        finally:
+            self._device = outer
 
     def wait(self, time: Quantity) -> None:
         """Waits in bench time, logging and watching the temperature. Outputs stay as they are."""
@@ -175,7 +199,8 @@ class Session:
         with self._gate:
             (step,) = self._checked({kind: {"values": [low, high], **settings}})
             assert isinstance(step, Sweeping)
-            runner.step = next(self._step_numbers)
+            runner.step, runner.device = next(self._step_numbers), self._device
+            runner.station.begin(str(step))
             measurement = step.begin(runner, points=0)
         try:
             yield measurement
@@ -192,7 +217,10 @@ class Session:
         if self._runner.recording and self._runner.recording.is_open:
             raise InputError("a sweep is still open; leave its `with` block first")
         document = Document.parse(step, "step") if isinstance(step, str) else _arguments(step)
-        actions = unroll(Scope(document, self._setup), [document.validate(RootModel[AnyStep]).root])
+        actions = unroll(
+            Scope(document, self._setup, device=self._device),
+            [document.validate(RootModel[AnyStep]).root],
+        )
         rack, distinct = self._runner.station.rack, dict.fromkeys(actions)
         if problems := [p for each in distinct for p in step_problems(each, rack)]:
             raise refusal(problems)

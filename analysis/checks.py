@@ -58,6 +58,8 @@ def device_fields(given: Mapping[str, Any]) -> Fields:
             continue
         if name in _TEXTS:
             fields[name] = str(value)
+        elif name == "position":
+            fields[name] = _position(value)
         elif name == "forward":
             fields[name] = _side(value)
         elif name in _SHARES:
@@ -68,7 +70,7 @@ def device_fields(given: Mapping[str, Any]) -> Fields:
 
 
 def curve_fields(given: Mapping[str, Any]) -> Fields:
-    if given["current"] is None and given["capacitance"] is None:
+    if given["current"] is None and given["capacitance"] is None and not given["recorded_as"]:
         raise InputError("a curve needs a current or a capacitance beside its voltage")
     columns = ["current", "capacitance", "conductance", "time", "status"]
     fields: Fields = {}
@@ -89,6 +91,12 @@ def curve_fields(given: Mapping[str, Any]) -> Fields:
 
 def table_fields(given: Mapping[str, Any]) -> Fields:
     return _columns(given, ["temperature", "saturation_current", "ideality"])
+
+
+def _position(value: Any) -> tuple[float, ...]:
+    if np.shape(value) != (2,):
+        raise InputError(f"position must be x and y, as ['1 mm', '0 mm'], not {value!r}")
+    return tuple(number("position", each, "length") for each in value)
 
 
 def _side(value: Any) -> str:

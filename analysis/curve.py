@@ -1,11 +1,12 @@
 """What the analysis starts from: curves, and what is known of the device behind them."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.conditions import Condition
 from . import checks
 
 Array = NDArray[np.float64]
@@ -24,6 +25,7 @@ class Device:
 
     name: str | None = None
     group: str | None = None  # like devices share one, and are averaged in a comparison
+    position: tuple[float, float] | None = None  # cm, on its chip
     area: float | None = None  # cm²
     perimeter: float | None = None  # cm
     material: str | None = None  # such as "n-GaAs"
@@ -46,6 +48,11 @@ class Device:
 
     def __post_init__(self) -> None:
         vars(self).update(checks.device_fields(vars(self)))
+
+
+class Column(NamedTuple):
+    unit: str
+    values: Array
 
 
 class Accuracy(NamedTuple):
@@ -80,13 +87,19 @@ class Curve:
     simulated: bool = False
     understood: dict[str, str] = field(default_factory=dict)  # how the file was read, in words
     conditions: dict[str, str] = field(default_factory=dict)  # date, instruments, settings
+    variables: dict[str, Condition] = field(default_factory=dict)  # the user's own conditions
+    columns: dict[str, Column] = field(default_factory=dict)  # whatever else was recorded
+    recorded_as: tuple[str, str, str] | None = None  # another kind, and its x and y in `columns`
     warnings: tuple[Notice, ...] = ()
 
     def __post_init__(self) -> None:
         vars(self).update(checks.curve_fields(vars(self)))
 
     @property
-    def kind(self) -> Literal["iv", "cv", "hold"]:
+    def kind(self) -> str:
+        """`iv`, `cv` or `hold`, unless it was recorded by a step of another package."""
+        if self.recorded_as:
+            return self.recorded_as[0]
         if self.time is not None:
             return "hold"
         return "iv" if self.current is not None else "cv"

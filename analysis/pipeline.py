@@ -13,7 +13,8 @@ from .curve import Curve, Notice, SeriesTable
 from .devices import Specimen, specimens, with_their_capacitance
 from .hold import analyze_hold
 from .materials import properties_of
-from .results import Analysis, CurveResult, SeriesResult, Window
+from .recorded import as_recorded
+from .results import Analysis, CurveResult, MethodResult, SeriesResult, Window
 from .series.gather import gives_a_point
 from .series.points import same_temperatures
 
@@ -28,9 +29,17 @@ def method_names() -> list[str]:
 
 def analyze_curve(curve: Curve, windows: Mapping[str, Window] = {}) -> CurveResult:
     curve = _with_known_material(curve)
+    if curve.recorded_as:
+        return _only_drawn(curve)
     if curve.kind == "hold":
         return analyze_hold(curve)
     return iv.analyze_iv(curve, windows) if curve.kind == "iv" else cv.analyze_cv(curve, windows)
+
+
+def _only_drawn(curve: Curve) -> CurveResult:
+    """A sweep of a kind that no method knows."""
+    methods = {"as_recorded": MethodResult(plots=(as_recorded(curve),), title="As recorded")}
+    return CurveResult(curve, {}, methods, curve.warnings, curve.understood)
 
 
 def analyze_table(table: SeriesTable, windows: Mapping[str, Window] = {}) -> SeriesResult:

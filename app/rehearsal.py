@@ -8,10 +8,16 @@ from contextlib import contextmanager, suppress
 from .. import sim
 from ..acquisition.engine.job import latest_bench
 from ..acquisition.protocol.bench import Bench, parse_bench
+from ..acquisition.protocol.plan import Plan, make_plan
 from ..acquisition.protocol.schema import Protocol
+from ..acquisition.steps.vary import SetCondition
 from ..common.errors import InputError
+from ..common.quantities import format_quantity, parse_quantity
 from ..runfile.reader import load_run
+from ..sim.emulators.device import SECOND_SOURCE_LIMITS
+from ..sim.operator import irradiance
 from ..sim.sample import Sample
+from ..sim.simulation import DEFAULT_INSTRUMENTS
 
 
 @contextmanager
@@ -22,11 +28,54 @@ def simulated_bench(
     speed: float | None = None,
     seed: int = 0,
     faults: Iterable[str] = (),
+    protocol: Protocol | None = None,
 ) -> Iterator[Bench]:
-    """`sample` is a shipped sample's name, or a sample file."""
+    """`sample` is a shipped sample's name, or a sample file.
+
+    It is given the devices and the light of `protocol`, and the instruments that this needs.
+    """
+    if protocol is not None:
+        sample = sample if isinstance(sample, Sample) else sim.load_sample(sample)
+        plan = make_plan(protocol)
+        sample = _as_described(sample, protocol, plan)
+        instruments = instruments or _instruments_for(plan)
     served = sim.serve(sample, instruments, speed=speed, seed=seed, faults=faults, private=True)
     with served as simulation:
         yield parse_bench(simulation.bench_text, "the simulated bench")
+
+
+def _as_described(sample: Sample, protocol: Protocol, plan: Plan) -> Sample:
+    """One diode becomes a chip of its like, each of the size that the protocol gives it."""
+    content, keys = protocol.content, {}
+    if plan.devices and not sample.devices:
+        sizes = {name: content.devices.get(name) for name in plan.devices}
+        areas = {name: own.facts().get("area") if own else None for name, own in sizes.items()}
+        keys["devices"] = {name: {"area": f"{x!r} cm2"} if x else {} for name, x in areas.items()}
+    if light := content.sample.conditions.get("light"):
+        keys["light"] = f"{irradiance(*light)!r} W/cm2"
+    return sample.with_keys(**keys) if keys else sample
+
+
+def _instruments_for(plan: Plan) -> list[str]:
+    """A second source sets each condition that it can; the simulated operator sets the rest."""
+    values: dict[str, list[str]] = {}
+    for step in plan.distinct():
+        if isinstance(step, SetCondition):
+            values.setdefault(step.name, []).append(str(step.value))
+    sourced = [name for name, own in values.items() if name.isidentifier() and all(map(_fits, own))]
+    sources = [f"keithley2400:sets={name}:name={name}_source" for name in sourced]
+    return [*DEFAULT_INSTRUMENTS, *["switch"] * bool(plan.devices), *sources]
+
+
+def _fits(value: str) -> bool:
+    limits = {
+        "current": SECOND_SOURCE_LIMITS["current"],
+        "voltage": SECOND_SOURCE_LIMITS["voltage"][1],
+    }
+    for dimension, limit in limits.items():
+        with suppress(InputError):
+            return abs(parse_quantity(value, dimension)) <= parse_quantity(limit, dimension)
+    return False
 
 
 @contextmanager
@@ -52,9 +101,14 @@ def other_diode(protocol: Protocol, bench: Bench) -> list[str]:
     """A note, if the protocol does not describe the diode that the bench simulates."""
     if bench.simulation is None or not bench.simulation.sample_text:
         return []
-    true = sim.parse_sample(bench.simulation.sample_text, bench.simulation.sample).description
-    described = protocol.content.sample
-    stated, facts = described.facts(), type(described).model_validate(true).facts()
+    simulated = sim.parse_sample(bench.simulation.sample_text, bench.simulation.sample)
+    true, content = simulated.description, protocol.content
+    for name, spec in simulated.devices.items():
+        area = content.facts(name).get("area") if name in content.devices else None
+        if area and not math.isclose(area, spec.contact_area, rel_tol=0.01):
+            diameter = format_quantity(0.02 * math.sqrt(spec.contact_area / math.pi), "m")
+            return [f"The simulated {name} is {diameter} wide, so its barrier will come out wrong."]
+    stated, facts = content.sample.facts(), type(content.sample).model_validate(true).facts()
     same_size = math.isclose(stated.get("area", facts["area"]), facts["area"], rel_tol=0.01)
     if same_size and stated.get("material", facts["material"]) == facts["material"]:
         return []

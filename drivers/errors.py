@@ -31,12 +31,16 @@ class SensorError(DiodelabError):
 class LimitError(DiodelabError):
     """A measured value is beyond the sample's limits."""
 
+    quantity = ""
+
     @classmethod
     def of(cls, quantity: str, value: float, limit: float, unit: str) -> "LimitError":
-        return cls(
+        error = cls(
             f"the measured {quantity}, {format_quantity(value, unit)}, "
             f"is beyond the limit of {format_quantity(limit, unit)}"
         )
+        error.quantity = quantity
+        return error
 
 
 def refuse(objections: list[str]) -> None:

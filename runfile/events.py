@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Literal
 
+from ..common.conditions import Condition
+
 NAN = math.nan
 
 
@@ -59,6 +61,13 @@ class SweepStarted(Event):
     device: dict[str, Any] = field(default_factory=dict)  # as `Header.sample`
     conditions: dict[str, dict[str, Any]] = field(default_factory=dict)  # name → value and unit
     continues: int | None = None  # the interrupted sweep whose remainder this is
+
+    @property
+    def title(self) -> str:
+        """The label, with the device if it is one of several, and the conditions."""
+        conditions = (f"{name} {Condition(**each)}" for name, each in self.conditions.items())
+        device = f"{self.device['name']}: " if "chip" in self.device else ""
+        return ", ".join([device + self.label, *conditions])
 
 
 @dataclass(slots=True)
@@ -125,6 +134,15 @@ class Settling(Event):
     state: Literal["started", "settled", "timed_out"]
     setpoint: float
     within: float
+
+
+@dataclass(slots=True)
+class ConditionSet(Event):
+    event = "condition"
+    name: str
+    value: float | str | None  # None once its source is off
+    unit: str
+    instruments: dict[str, Any] = field(default_factory=dict)  # what its source measured
 
 
 @dataclass(slots=True)

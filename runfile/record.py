@@ -9,6 +9,12 @@ from numpy.typing import NDArray
 from .events import SweepStarted
 
 FINISHED_OUTCOMES = ("complete", "compliance")
+# A sweep with one of these flags marks its device as failed.
+DEVICE_FLAGS = {
+    "device_open": "is open",
+    "device_short": "is shorted",
+    "device_breakdown": "has broken down",
+}
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class Header:
     name: str
     protocol: str  # the text; empty for a hand-written loop
     bench: str
-    sample: dict[str, Any]  # fields of `analysis.Device` that were given, and perhaps `temperature`
+    sample: dict[str, Any]  # as docs/run-file.md describes it
     simulated: bool
 
 
@@ -108,6 +114,12 @@ class Run:
         times = [sweep.columns["time"] for sweep in self.sweeps] + [self.temperature_log["time"]]
         last = [float(column[-1]) for column in times if len(column)]
         return max(last + [event["time"] for event in self.events], default=0.0)
+
+    @property
+    def failed_devices(self) -> dict[str, str]:
+        """Each device that was marked and skipped, with its flag."""
+        flagged = ((sweep, code) for sweep in self.sweeps for code in sweep.flags)
+        return {sweep.device["name"]: code for sweep, code in flagged if code in DEVICE_FLAGS}
 
     def counted_sweeps(self) -> list[Sweep]:
         """One sweep a step, so that no point counts twice: the finished one, or the longest.

@@ -17,10 +17,12 @@ class _PausedError(Exception):
 class Channel:
     """A role with its settings, which it takes up again after a fault or a pause."""
 
-    def __init__(self, station: Station, settings: SweepSettings, limits: Limits) -> None:
+    def __init__(
+        self, station: Station, settings: SweepSettings, limits: Limits, device: str | None
+    ) -> None:
         self.role = role_of(settings)
         self.watch = ReadingWatch(limits)
-        self._station = station
+        self._station, self._device = station, device
         self._settings = as_configured(settings)
         self._instruments = getattr(station.rack, self.role)
         self._output = "source" if self.role == "iv" else "bias"
@@ -67,7 +69,7 @@ class Channel:
         self._set_up_at = -1
 
     def _set_up(self) -> Any:
-        self._station.rack.route(self.role)
+        self._station.rack.route(self.role, self._device)
         snapshot = self._instruments.configure(self._settings)
         self._set_up_at = self._station.recoveries
         return snapshot

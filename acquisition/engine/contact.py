@@ -1,8 +1,10 @@
 """A gentle look at the sample before a long run, for an open, a short or swapped leads."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from ...common.errors import DiodelabError
 from ...common.quantities import format_quantity
@@ -11,7 +13,7 @@ from ...drivers.rack import Rack
 from ...drivers.roles import IVReading, IVSettings
 from ..protocol.setup import Sample, Setup
 from .channel import Channel
-from .continuity import BOLTZMANN, CLEAR_CURRENT
+from .continuity import BOLTZMANN, CLEAR_CURRENT, Continuity
 from .station import Station
 
 LONG_RUN = 600.0  # s
@@ -26,6 +28,8 @@ TYPICAL_READINGS = 8
 BAND_GAPS = {"Ge": 0.7, "Si": 1.1, "InP": 1.35, "GaAs": 1.4}
 WIDE_GAP, UNKNOWN_GAP = 3.4, 2.0
 VISIBLE_BELOW_BARRIER = 23 * BOLTZMANN  # V/K
+
+State = Literal["well", "silent", "open", "short", "swapped"]
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,12 @@ class ContactCheck:
 
 
 def plan_contact_check(
-    setup: Setup, drives: Iterable[object], rack: Rack, run_seconds: float
+    setup: Setup, drives: Iterable[object], rack: Rack, worthwhile: bool
 ) -> ContactCheck | None:
     """None where it is not wanted, or where the bench cannot do it."""
     role = rack.iv
     sweeps = [settings for settings in drives if isinstance(settings, IVSettings)]
-    automatic = bool(sweeps) and run_seconds > LONG_RUN
+    automatic = bool(sweeps) and worthwhile
     if role is None or not (automatic if setup.contact_check is None else setup.contact_check):
         return None
     limits = setup.limits
@@ -92,39 +96,74 @@ def _material(sample: Sample) -> tuple[bool, float]:
     return carrier == "n" and not assumed, BAND_GAPS.get(name, WIDE_GAP)
 
 
-def check_contact(
-    station: Station, channel: Channel, check: ContactCheck, kelvin: float
-) -> list[IVReading]:
-    """Gives its readings. Raises if the run would be wasted, and warns where it cannot tell."""
-    station.begin("Check the contacts")
-    channel.open()
-    pairs = _probe(channel, check)
-    channel.off()
-    sound, finding = _judge(pairs, check, kelvin)
-    if sound is False:
-        raise DiodelabError(
-            f"contact check: {finding}. Put it right and resume; "
-            "if the sample is meant to be so, start again with 'contact_check: false'"
-        )
-    station.say("info" if sound else "warning", "contact_check", f"contact check: {finding}")
-    return [reading for pair in pairs for reading in pair]
+class Contact(NamedTuple):
+    """What one check found. `silent` is no current, where a high barrier could be the cause."""
+
+    state: State
+    seen: str  # in words
+    direction: int  # the sign of the voltage that conducts far better; 0 if neither does
+    readings: list[tuple[float, IVReading]]  # each with its level
+    kelvin: float
 
 
-def _probe(channel: Channel, check: ContactCheck) -> list[list[IVReading]]:
-    """Goes no further than it takes to see a diode."""
-    pairs: list[list[IVReading]] = []
-    for levels in check.pairs():
-        pair: list[IVReading] = []
-        for level in levels:
-            (reading,) = channel.measure([level])
-            channel.watch.check(reading.voltage, reading.current)
-            if not reading.status & UNUSABLE:
-                pair.append(reading)
-        pairs.append(pair)
-        limited = any(r.status & Status.COMPLIANCE and _conducts(r) for r in pair)
-        if limited or _direction(pairs):
-            break
-    return pairs
+class Contacts:
+    """What a run knows of its contacts. A device of None is the only sample."""
+
+    def __init__(self, station: Station, setup: Setup, failed: Iterable[str]) -> None:
+        self.check: ContactCheck | None = None
+        self.devices: dict[str | None, None] = {}  # those that the plan visits, in order
+        self.failed: set[str | None] = set(failed)
+        self.well: dict[str | None, float] = {}  # with the temperature at which each was found so
+        self.this_visit: dict[str | None, Contact] = {}
+        self.silent_below = 0.0  # K, at which no device has been seen to conduct
+        self._station, self._setup = station, setup
+        self._continuity: defaultdict[str | None, Continuity] = defaultdict(Continuity)
+
+    def continuity(self, device: str | None) -> Continuity | None:
+        return None if self._setup.contact_check is False else self._continuity[device]
+
+    def forget(self) -> None:
+        """After the operator has been at the sample, which may now be dark, or another one."""
+        self._continuity.clear()
+
+    def look(self, device: str | None, kelvin: float) -> Contact:
+        """Goes no further than it takes to see a diode."""
+        assert self.check
+        channel = Channel(self._station, self.check.settings, self._setup.limits, device)
+        channel.open()
+        self._station.allow(channel.seconds(self.check.settings.span))
+        pairs: list[list[IVReading]] = []
+        readings = []
+        for levels in self.check.pairs():
+            pairs.append(pair := [])
+            for level in levels:
+                (reading,) = channel.measure([level])
+                channel.watch.check(reading.voltage, reading.current)
+                if not reading.status & UNUSABLE:
+                    pair.append(reading)
+                    readings.append((level, reading))
+            limited = any(r.status & Status.COMPLIANCE and _conducts(r) for r in pair)
+            if limited or _direction(pairs):
+                break
+        channel.off()
+        return Contact(*_judge(pairs, self.check, kelvin), _direction(pairs), readings, kelvin)
+
+    def accept(self, contact: Contact, device: str | None) -> None:
+        """Raises if the run would be wasted, and warns where it cannot tell."""
+        said = f"contact check{f' of {device}' if device else ''}: {contact.seen}"
+        if contact.state not in ("well", "silent"):
+            raise DiodelabError(
+                f"{said}. Put it right and resume; "
+                "if the sample is meant to be so, start again with 'contact_check: false'"
+            )
+        if contact.state == "silent" or device not in self.well:
+            level = "info" if contact.state == "well" else "warning"
+            self._station.say(level, "contact_check", said)
+        if any(abs(reading.current) > CLEAR_CURRENT for _, reading in contact.readings):
+            self.well[device] = contact.kelvin
+        if continuity := self.continuity(device):
+            for _, reading in contact.readings:
+                continuity.note_current(reading, contact.kelvin)
 
 
 def _conducts(reading: IVReading) -> bool:
@@ -146,26 +185,23 @@ def _direction(pairs: list[list[IVReading]]) -> int:
     return 0
 
 
-def _judge(
-    pairs: list[list[IVReading]], check: ContactCheck, kelvin: float
-) -> tuple[bool | None, str]:
-    """Whether the contacts are sound, or None if the readings cannot tell, and what was seen."""
+def _judge(pairs: list[list[IVReading]], check: ContactCheck, kelvin: float) -> tuple[State, str]:
     if not any(_conducts(reading) for pair in pairs for reading in pair):
         low, high = check.settings.span
         reach = {1: high, -1: -low, 0: min(-low, high) or max(-low, high)}[check.forward]
         seen = f"no current flows from {format_quantity(low, 'V')} to {format_quantity(high, 'V')}"
         if reach >= check.band_gap - VISIBLE_BELOW_BARRIER * kelvin:
-            return False, f"{seen}, so the circuit is open; is a probe lifted, or a lead off?"
-        return None, f"{seen}: the circuit is open, or the barrier is very high"
+            return "open", f"{seen}, so the circuit is open; is a probe lifted, or a lead off?"
+        return "silent", f"{seen}: the circuit is open, or the barrier is very high"
     if (ohms := _resistance(pairs[0])) < SHORT_RESISTANCE:
-        return False, f"the sample looks like a short circuit, of {ohms:.1f} ohm"
+        return "short", f"the sample looks like a short circuit, of {ohms:.1f} ohm"
     direction = _direction(pairs)
     side = "positive" if direction > 0 else "negative"
     if direction == -check.forward != 0:
-        return False, f"the diode conducts at {side} voltage, so the leads seem to be swapped"
+        return "swapped", f"the diode conducts at {side} voltage, so the leads seem to be swapped"
     if direction:
-        return True, f"a diode, forward at {side} voltage"
-    return True, "current flows"
+        return "well", f"a diode, forward at {side} voltage"
+    return "well", "current flows"
 
 
 def _resistance(pair: list[IVReading]) -> float:

@@ -59,11 +59,6 @@ class Continuity:
         self._sweep += 1
         self._suspicion = None
 
-    def forget(self) -> None:
-        """After the operator has been at the sample, which may now be dark, or another one."""
-        self._currents.clear()
-        self._admittances.clear()
-
     def recall(self, sweep: Sweep) -> None:
         """Learns from a sweep that was measured before the run was interrupted."""
         self.begin_sweep(None)

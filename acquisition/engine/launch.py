@@ -16,6 +16,7 @@ from ..protocol.checking import Schedule, refuse_problems, schedule
 from ..protocol.schema import Protocol, load_protocol, parse_protocol
 from ..safety.supervision import Supervisor
 from ..safety.switching_off import ended_safe, off_if_refused, switch_off_after
+from .conditions import Setters
 from .control import Control
 from .job import Job, latest_bench, new_file, refuse_other_wiring
 from .outcome import RunFailedError, RunResult, warnings_of
@@ -30,18 +31,20 @@ def run(
     listeners: Iterable[Listener] = (),
     operator: Operator | None = None,
     control: Control | None = None,
+    setters: Setters | None = None,
 ) -> RunResult:
     """Measures `protocol` on `bench`, into the new file `out`.
 
+    `setters` gives, for the name of a `vary` step, a function that sets each `Condition`.
     Returns when the run is complete, or stopped through `control`. Raises InputError if it is
     refused, RunFailedError on a fault and RunInterrupted on Ctrl-C, each with the bench made safe.
     """
     protocol, bench = load_protocol(protocol), load_bench(bench)
     planned = schedule(protocol, bench)
-    facts, simulated = protocol.content.sample.facts(), bench.simulation is not None
+    facts, simulated = protocol.content.header_facts(), bench.simulation is not None
     header = Header(protocol.name, protocol.text, bench.text, facts, simulated)
     job = _job(protocol, planned, bench, new_file(out, protocol.name), header, None)
-    return _carry_out(Supervisor(job, listeners, operator, control), planned, set())
+    return _carry_out(Supervisor(job, listeners, operator, control), planned, set(), setters)
 
 
 def resume(
@@ -51,6 +54,7 @@ def resume(
     listeners: Iterable[Listener] = (),
     operator: Operator | None = None,
     control: Control | None = None,
+    setters: Setters | None = None,
 ) -> RunResult:
     """Finishes the run in `file`, and ends as `run` does.
 
@@ -78,7 +82,7 @@ def resume(
         planned = schedule(protocol, bench)
         job = _job(protocol, planned, bench, path, header, earlier)
         supervisor = Supervisor(job, listeners, operator, control)
-        return _carry_out(supervisor, planned, _steps_done(earlier))
+        return _carry_out(supervisor, planned, _steps_done(earlier), setters)
 
 
 def _complete_already(path: Path, earlier: Run) -> RunResult:
@@ -120,8 +124,11 @@ def _job(
     )
 
 
-def _carry_out(supervisor: Supervisor, planned: Schedule, done: set[int]) -> RunResult:
+def _carry_out(
+    supervisor: Supervisor, planned: Schedule, done: set[int], setters: Setters | None
+) -> RunResult:
     with supervisor.supervising() as runner:
+        runner.conditions.setters = setters or {}
         runner.start()
         follow(runner, planned, done)
     return supervisor.result

@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ...common.status import UNUSABLE, Status
-from ..protocol.estimate import ROOM_TEMPERATURE
 from ..protocol.settings import SweepSettings, as_configured, source_of
 from ..safety.limits import goes_singly
 from .channel import Channel
@@ -25,9 +24,9 @@ class Measurement:
         self, runner: Runner, settings: SweepSettings, layout: Layout, label: str, points: int
     ) -> None:
         self.settings = settings
-        self.channel = Channel(runner.station, settings, runner.limits)
+        self.channel = Channel(runner.station, settings, runner.limits, runner.device)
         self._runner, self._station, self._climate = runner, runner.station, runner.climate
-        self._continuity = runner.continuity
+        self._continuity = runner.contacts.continuity(runner.device)
         self._long_delay = settings.delay - as_configured(settings).delay
         self.store = self._store_iv if self.channel.role == "iv" else self._store_cv
         asked = {key: value for key, value in asdict(settings).items() if key != "envelope"}
@@ -107,6 +106,6 @@ class Measurement:
         recording, continuity = self.recording, self._continuity
         self.channel.off()
         recording.note_temperature()
-        kelvin = self._climate.best_guess or ROOM_TEMPERATURE
+        kelvin = self._runner.kelvin
         if continuity and (doubt := continuity.doubt(recording.so_far().columns, kelvin)):
             recording.flags["contact_doubtful"] = f"{doubt}; a probe may have been lifted"

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ...common.operator import Request
 from ...runfile.columns import EVERY_POINT
 from ...runfile.events import SweepStarted
 from ...runfile.record import FINISHED_OUTCOMES, Run
 from ..protocol.estimate import ROOM_TEMPERATURE
 from ..protocol.setup import Setup
-from .channel import Channel
-from .contact import ContactCheck, check_contact
-from .continuity import Continuity
+from .conditions import Conditions
+from .contact import Contact, Contacts
 from .live_analysis import Analyst
 from .recording import Layout, Recording
 from .station import Station
@@ -24,7 +24,7 @@ class Runner:
     `attempt(operation)` calls an instrument, and again after a fault, as `retries` allows.
     `wait(seconds)` lets bench time pass, while the run stays watched and can be stopped.
     `record(layout, label)` stores a sweep, and `pause_if_asked()` obeys the Pause button.
-    `switched(name, on)` tells the displays of an output.
+    `ask(request)` waits for the operator, and `switched(name, on)` tells the displays of an output.
     """
 
     def __init__(
@@ -37,13 +37,16 @@ class Runner:
         self.rack.meanwhile = self.keep_watch
         self.analyst = analyst
         self.limits = setup.limits
-        self.earlier = earlier.sweeps if earlier else []  # before this resumption
+        self.past = earlier  # the file before this resumption
+        self.earlier = earlier.sweeps if earlier else []
         self.step = 0  # the number of the one being done
+        self.device: str | None = None  # and its device, on a chip
         self.recording: Recording | None = None  # the latest; an error may leave it open
         self.frequencies: set[float] = set()  # at which corrections are measured
         self.odd_by_nature: set[object] = set()  # steps whose doubt no repetition dispelled
-        self.continuity = None if setup.contact_check is False else Continuity()
-        self._sample = setup.sample
+        self.contacts = Contacts(station, setup, earlier.failed_devices if earlier else ())
+        self.conditions = Conditions(station, setup, earlier)
+        self._setup = setup
         self._last_sweep = max((sweep.number for sweep in self.earlier), default=0)
 
     def start(self) -> None:
@@ -65,7 +68,21 @@ class Runner:
 
     def pause_if_asked(self) -> None:
         """Waits for as long as the run is paused. The caller has switched its own outputs off."""
-        self.climate.hold_while_paused()
+        if self.station.control.paused:
+            with self.conditions.sources_off():
+                self.climate.hold_while_paused()
+
+    def ask(self, request: Request) -> str:
+        with self.conditions.sources_off():
+            return self.station.ask(request)
+
+    @property
+    def kelvin(self) -> float:
+        """As far as it is known."""
+        return self.climate.best_guess or ROOM_TEMPERATURE
+
+    def look(self, device: str | None) -> Contact:
+        return self.contacts.look(device, self.kelvin)
 
     @contextmanager
     def record(self, layout: Layout, label: str, points: int = 0) -> Iterator[Recording]:
@@ -84,7 +101,8 @@ class Runner:
             label=label,
             points=points,
             setpoint=self.climate.setpoint,
-            device=self._sample.facts(),
+            device=self._setup.facts(self.device),
+            conditions=self.conditions.on(self.device),
             **vars(layout)
             | {"columns": {**layout.columns, **EVERY_POINT}, "settings": dict(layout.settings)},
         )
@@ -94,10 +112,3 @@ class Runner:
     def end_sweep(self, recording: Recording) -> None:
         recording.end()
         self.analyst.submit(recording.so_far(), recording.count)
-
-    def check_contact(self, check: ContactCheck) -> None:
-        channel = Channel(self.station, check.settings, self.limits)
-        kelvin = self.climate.best_guess or ROOM_TEMPERATURE
-        for reading in check_contact(self.station, channel, check, kelvin):
-            if self.continuity:
-                self.continuity.note_current(reading, kelvin)

@@ -19,14 +19,15 @@ def follow(runner: Runner, schedule: Schedule, done: set[int]) -> None:
     todo = [index for index in range(len(steps)) if index not in done]
     if not todo:
         return
+    runner.contacts.check = schedule.contact
     for step in schedule.plan.distinct():
         step.prepare(runner)
     station.forecast = forecast = Forecast(schedule.seconds, [step.guessed for step in steps])
     forecast.begin(todo[0], math.inf)
     if done:
         _take_up(runner, schedule, todo[0])
-    elif schedule.contact:
-        runner.check_contact(schedule.contact)
+    else:
+        _check_contact(runner)
     for index in todo:
         forecast.begin(index, station.now())
         perform(runner, steps[index], index)
@@ -34,13 +35,15 @@ def follow(runner: Runner, schedule: Schedule, done: set[int]) -> None:
 
 
 def perform(runner: Runner, step: Action, index: int) -> None:
-    station, runner.step = runner.station, index
-    if not (skipped := runner.climate.skipping and step.scope.held):
+    station, scope = runner.station, step.scope
+    runner.step, runner.device = index, scope.device
+    skipped = (runner.climate.skipping and scope.held) or scope.device in runner.contacts.failed
+    if not skipped:
         runner.pause_if_asked()
-        station.begin(str(step))
+        station.begin(f"{scope.device}: {step}" if scope.device and step.points else str(step))
         step.run(runner)
-        if step.disturbs and runner.continuity:
-            runner.continuity.forget()
+        if step.disturbs:
+            runner.contacts.forget()
     station.emit(StepDone(station.now(), index, skipped))
 
 
@@ -49,14 +52,21 @@ def _take_up(runner: Runner, schedule: Schedule, first: int) -> None:
     steps = schedule.plan.steps
     since = max((at for at, step in enumerate(steps[:first]) if step.disturbs), default=-1)
     valid = [s for s in runner.earlier if s.step > since and "contact_doubtful" not in s.flags]
-    if runner.continuity:
-        for sweep in [s for s in valid if s.outcome in FINISHED_OUTCOMES][-RECALLED:]:
-            runner.continuity.recall(sweep)
+    for sweep in [s for s in valid if s.outcome in FINISHED_OUTCOMES][-RECALLED:]:
+        if continuity := runner.contacts.continuity(steps[sweep.step].scope.device):
+            continuity.recall(sweep)
     # The contacts are checked again only where that needs no change of cables.
     role = next((step.role for step in steps[first:] if step.drive), None)
-    if schedule.contact and role == "iv":
-        runner.check_contact(schedule.contact)
+    if role == "iv":
+        _check_contact(runner)
     _restore(runner, steps[:first], steps[first])
+
+
+def _check_contact(runner: Runner) -> None:
+    """Of the only sample. A chip's devices are each checked as their turn comes."""
+    if runner.contacts.check and not runner.contacts.devices:
+        runner.station.begin("Check the contacts")
+        runner.contacts.accept(runner.look(None), None)
 
 
 def _restore(runner: Runner, past: Sequence[Action], coming: Action) -> None:

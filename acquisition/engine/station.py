@@ -63,9 +63,13 @@ class Station:
             others = [name for name, is_on in states[3:] if is_on]
             self.emit(Outputs(self.now(), **dict(states[:3]), others=others))
 
-    def begin(self, activity: str, allowance: float = 0.0) -> None:
-        """`allowance` is how long one exchange with an instrument may rightly take."""
-        self.activity, self._allowance, self._next_tick = activity, allowance, 0.0
+    def begin(self, activity: str) -> None:
+        self.activity = activity
+        self.allow(0.0)
+
+    def allow(self, seconds: float) -> None:
+        """Says how long one exchange with an instrument may rightly take, in this activity."""
+        self._allowance, self._next_tick = seconds, 0.0
         self.tick()
 
     def tick(self) -> None:

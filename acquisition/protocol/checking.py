@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...common.documents import refusal
 from ...drivers.rack import Rack
-from ..engine.contact import ContactCheck, plan_contact_check
+from ..engine.contact import LONG_RUN, ContactCheck, plan_contact_check
 from .bench import Bench, connect, load_bench, parse_bench
 from .estimate import Estimate
 from .notes import notes_on
@@ -82,7 +82,8 @@ def _schedule(protocol: Protocol, rack: Rack, binding: bool) -> Schedule:
     refuse_problems(protocol, plan, rack if binding else None)
     seconds = _step_seconds(plan, rack)
     drives = (step.drive for step in plan.distinct())
-    return Schedule(plan, seconds, plan_contact_check(protocol.content, drives, rack, sum(seconds)))
+    worthwhile = sum(seconds) > LONG_RUN or bool(plan.devices)
+    return Schedule(plan, seconds, plan_contact_check(protocol.content, drives, rack, worthwhile))
 
 
 def _step_seconds(plan: Plan, rack: Rack) -> list[float]:
@@ -99,7 +100,7 @@ def _step_seconds(plan: Plan, rack: Rack) -> list[float]:
 def _verdict(name: str, planned: Schedule, notes: list[str]) -> Verdict:
     timed, sweeps = list(zip(planned.plan.steps, planned.seconds, strict=True)), planned.plan.sweeps
     steps = [StepEstimate(_words(step), seconds) for step, seconds in timed]
-    if planned.contact:
+    if planned.contact and not planned.plan.devices:
         steps.insert(0, StepEstimate("Check the contacts", planned.contact.seconds))
     return Verdict(
         name=name,

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from ...common.errors import InputError
 from ..engine.runner import Runner
 from ..steps.temperatures import ending
 from .schema import Protocol
@@ -30,6 +29,10 @@ class Plan:
         return list(dict.fromkeys(self.steps))
 
     @property
+    def devices(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (step.scope.device for step in self.steps))))
+
+    @property
     def connections(self) -> int:
         return sum(isinstance(step, Connect) for step in self.steps)
 
@@ -44,7 +47,8 @@ class Connect(Action):
         return f"Connect the sample for {ROLE_NAMES[self.to]}"
 
     def run(self, runner: Runner) -> None:
-        runner.attempt(lambda: runner.rack.route(self.to))
+        if runner.device or not runner.rack.switched_devices:  # else the next step picks one
+            runner.attempt(lambda: runner.rack.route(self.to, runner.device))
 
 
 def make_plan(protocol: Protocol) -> Plan:
@@ -77,7 +81,7 @@ def _size(outer: Scope, steps: Sequence[Step]) -> Size:
         for size, most, noun in ((points, MAX_POINTS, "points"), (count, MAX_STEPS, "steps")):
             if size > most:
                 cause = f"this makes {size:,} {noun}, and a plan may have at most {most:,}"
-                raise InputError(scope.document.problem(scope.where[:-1], cause))
+                raise scope.refusal(cause)
     return Size(points, count)
 
 

@@ -2,10 +2,19 @@
 
 import math
 import re
+from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    field_validator,
+    model_validator,
+)
 
+from ...common.conditions import Condition, parse_condition
 from ...common.documents import (
     Amperes,
     Centimetres,
@@ -33,6 +42,25 @@ def _share(given: Any) -> Any:
     return float(percent[1]) / 100 if percent else given
 
 
+def _condition_name(name: str) -> str:
+    if name.lower() == "temperature":
+        raise InputError("temperature is no condition; use 'temperatures', or name it 'anneal'")
+    if not (0 < len(name) <= 60 and name.isprintable()):
+        raise InputError("a condition's name should be 1 to 60 plain characters")
+    return name
+
+
+def _device_name(name: str) -> str:
+    if name == "all" or not (0 < len(name) <= 60 and name.isprintable()):
+        raise InputError("a device's name should be 1 to 60 plain characters, and not 'all'")
+    return name
+
+
+MAX_DEVICES = 10_000
+
+ConditionName = Annotated[str, AfterValidator(_condition_name)]
+ConditionValue = Annotated[Condition, PlainValidator(parse_condition, json_schema_input_type=str)]
+DeviceName = Annotated[str, AfterValidator(_device_name)]
 Share = Annotated[float, BeforeValidator(_share), Field(ge=0, lt=1)]
 Rate = Annotated[KelvinPerSecond, Field(gt=0)]
 
@@ -42,6 +70,10 @@ class Sample(Section):
 
     name: str | None = None
     group: str | None = None
+    notes: str | None = None
+    operator: str | None = None
+    conditions: dict[ConditionName, ConditionValue] = Field(default_factory=dict, max_length=100)
+    position: tuple[Centimetres, Centimetres] | None = None  # on the chip
     material: str | None = None
     diameter: Centimetres | None = Field(None, gt=0, le=100)
     area: SquareCentimetres | None = Field(None, gt=0)
@@ -77,8 +109,10 @@ class Sample(Section):
         return self
 
     def facts(self) -> dict[str, Any]:
-        """As the run file's header holds them."""
-        facts = self.model_dump(exclude_none=True)
+        """As a sweep in the run file holds them."""
+        facts = self.model_dump(exclude_none=True, exclude={"conditions"})
+        if self.position:
+            facts["position"] = list(self.position)
         if diameter := facts.pop("diameter", None):
             facts = {"area": math.pi * diameter**2 / 4, "perimeter": math.pi * diameter} | facts
         return facts
@@ -155,6 +189,7 @@ class Setup(Section):
 
     name: str | None = None
     sample: Sample = Sample.model_construct()
+    devices: dict[DeviceName, Sample] = Field(default_factory=dict, max_length=MAX_DEVICES)
     limits: Limits
     retries: int = Field(3, ge=0, le=100)
     hang_timeout: Seconds = Field(120.0, ge=1, le=7 * 86400)
@@ -164,3 +199,37 @@ class Setup(Section):
     @classmethod
     def _automatic(cls, given: Any) -> Any:
         return None if given == "auto" else given
+
+    @field_validator("devices", mode="before")
+    @classmethod
+    def _named(cls, given: Any) -> Any:
+        if isinstance(given, list) and all(isinstance(name, str) for name in given):
+            if twice := [name for name, count in Counter(given).items() if count > 1]:
+                raise InputError(f"'{twice[0]}' is listed twice")
+            given = dict.fromkeys(given)
+        if not isinstance(given, dict):
+            raise InputError("should be names, as [D1, D2], or each name with its own keys")
+        if named := [key for key, own in given.items() if isinstance(own, dict) and "name" in own]:
+            raise InputError(f"{named[0]} is named by its key, and takes no 'name'")
+        return {name: {} if own is None else own for name, own in given.items()}
+
+    def device(self, name: str | None) -> Sample:
+        """A device has the sample's keys, apart from those that it gives. None is the sample."""
+        sample = self.sample
+        if name is None:
+            return sample
+        own = self.devices.get(name, Sample.model_construct())
+        keys = {key: getattr(own, key) for key in own.model_fields_set}
+        if keys.keys() & {"area", "diameter"}:
+            keys = dict.fromkeys(("area", "diameter", "perimeter")) | keys
+        conditions = sample.conditions | own.conditions
+        return sample.model_copy(update=keys | {"name": name, "conditions": conditions})
+
+    def facts(self, device: str | None) -> dict[str, Any]:
+        chip = {} if device is None else {"chip": self.sample.name or ""}
+        return self.device(device).facts() | chip
+
+    def header_facts(self) -> dict[str, Any]:
+        conditions = {name: each._asdict() for name, each in self.sample.conditions.items()}
+        listed = {"conditions": conditions, "devices": {x: self.facts(x) for x in self.devices}}
+        return self.sample.facts() | {key: value for key, value in listed.items() if value}

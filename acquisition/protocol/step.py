@@ -159,6 +159,16 @@ class Scope:
     where: Location = ()  # ends in the step's key
     only: str | None = None  # leaves out whatever serves another role alone
     held: bool = False  # inside a temperature loop, and skipped with its temperature
+    repeated: bool = False  # inside a `repeat`
+    device: str | None = None  # inside a `devices` loop, and skipped if that device fails
+
+    @property
+    def line(self) -> int:
+        return self.document.line(self.where)
+
+    def refusal(self, cause: str) -> InputError:
+        """An error to raise, which names this step's line."""
+        return InputError(self.document.problem(self.where, cause))
 
     def inside(self, steps: Sequence[Step]) -> Iterator[tuple[Step, "Scope"]]:
         for index, step in enumerate(steps):
@@ -229,7 +239,7 @@ class Action(ABC):
 
     @abstractmethod
     def run(self, runner: Runner) -> None:
-        """If it is cut short, a resumption runs it again."""
+        """Records one sweep at most. If it is cut short, a resumption runs it again."""
 
     def restore(self, runner: Runner) -> None:
         """On resuming, sets its `state` again, if it was the last to set that."""

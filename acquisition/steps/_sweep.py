@@ -9,6 +9,7 @@ from typing import Any
 
 from ...drivers.rack import Rack
 from ...drivers.roles import SweepRole
+from ..engine import chip
 from ..engine.continuity import ContactLostError
 from ..engine.measurement import Measurement
 from ..engine.recording import Layout
@@ -42,11 +43,21 @@ class Driving(Action):
     @abstractmethod
     def levels(self) -> Iterator[Any]: ...
 
+    @abstractmethod
+    def measure(self, runner: Runner) -> None: ...
+
+    def run(self, runner: Runner) -> None:
+        if chip.admit(runner, self.role):
+            with chip.sparing_the_rest(runner, self.role):
+                self.measure(runner)
+
     def problems(self) -> Iterator[str]:
-        return sweep_problems(self.settings, self.scope.setup.limits)
+        if self.scope.setup.devices and self.scope.device is None:
+            yield "devices are listed, so this step belongs inside a 'devices' loop"
+        yield from sweep_problems(self.settings, self.scope.setup.limits)
 
     def objections(self, rack: Rack) -> list[str]:
-        if unreachable := rack.route_objections(self.role):
+        if unreachable := rack.route_objections(self.role, self.scope.device):
             return unreachable
         instruments, settings = getattr(rack, self.role), as_configured(self.settings)
         batches = in_batches(self.levels(), TIMED_LEVELS)
@@ -55,7 +66,7 @@ class Driving(Action):
     def notes(self, rack: Rack, seconds: float) -> Iterator[str]:
         if may_exceed_power(self.settings, self.scope.setup.limits):
             yield (
-                f"The compliance on line {self.scope.document.line(self.scope.where)} allows more "
+                f"The compliance on line {self.scope.line} allows more "
                 "than the power limit; the run stops at the first reading beyond it."
             )
 
@@ -110,18 +121,18 @@ class Sweeping(Driving):
             runner, self.settings, self.layout, self.label or str(self), points
         )
         longest = self.typical_levels[-measurement.batch_size() :]
-        runner.station.begin(str(self), allowance=measurement.channel.seconds(longest))
+        runner.station.allow(measurement.channel.seconds(longest))
         return measurement
 
     def visit(self, measurement: Measurement) -> None:
         for batch in in_batches(self.levels(), measurement.batch_size()):
             measurement.take(batch)
 
-    def run(self, runner: Runner) -> None:
+    def measure(self, runner: Runner) -> None:
         """Measures again, as a new sweep, if a doubt about it may go away."""
         climate, drifts, doubts = runner.climate, 0, 0
         while True:
-            measurement = self._measure(runner)
+            measurement = self._visit_all(runner)
             measurement.wind_down()
             recording, flags = measurement.recording, measurement.recording.flags
             doubtful = "contact_doubtful" in flags and self not in runner.odd_by_nature
@@ -137,10 +148,11 @@ class Sweeping(Driving):
             else:
                 if doubtful:
                     runner.odd_by_nature.add(self)
+                chip.review(runner, recording)
                 runner.end_sweep(recording)
                 return
 
-    def _measure(self, runner: Runner) -> Measurement:
+    def _visit_all(self, runner: Runner) -> Measurement:
         """Visits every level, starting afresh after a lost contact."""
         station, losses = runner.station, 0
         while True:

@@ -44,11 +44,14 @@ class Correct(Action):
         return f"Measure the capacitance meter's {self.fixture} correction"
 
     def objections(self, rack: Rack) -> list[str]:
-        return rack.route_objections("cv", next(iter(rack.switched_devices), None))
+        return rack.route_objections(
+            "cv", self.scope.device or next(iter(rack.switched_devices), None)
+        )
 
     def seconds(self, estimate: Estimate) -> float:
         return TYPICAL_SECONDS
 
     def run(self, runner: Runner) -> None:
-        runner.station.begin(str(self), LONGEST_SECONDS)
-        runner.attempt(lambda: runner.rack.correct(self.fixture, sorted(runner.frequencies)))
+        runner.station.allow(LONGEST_SECONDS)
+        frequencies = sorted(runner.frequencies)
+        runner.attempt(lambda: runner.rack.correct(self.fixture, frequencies, runner.device))

@@ -29,4 +29,4 @@ class Prompt(Action):
         return f"Ask the operator: {self.text}"
 
     def run(self, runner: Runner) -> None:
-        runner.station.ask(Request("confirm", self.text))
+        runner.ask(Request("confirm", self.text))

@@ -15,4 +15,4 @@ class RepeatStep(Loop):
         return Size(self.repeat * body.points, self.repeat * body.steps)
 
     def unroll(self, scope: Scope) -> list[Action]:
-        return scope.unroll(self.steps) * self.repeat
+        return scope.unroll(self.steps, repeated=True) * self.repeat

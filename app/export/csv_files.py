@@ -13,7 +13,7 @@ from ...analysis import Analysis, Curve
 from .records import PARAMETER_HEADINGS, Cell, labels, measured_columns, parameter_rows
 
 _ORDER = ("temperature", "voltage", "current", "capacitance", "conductance", "frequency")
-_ORDER += ("time", "status")
+_ORDER += ("time",)
 # Where a spreadsheet would begin a formula; some take the semicolon for the separator.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@])')
 _ASCII_UNITS = str.maketrans("⁻²³", "-23")
@@ -33,7 +33,7 @@ def is_ours(path: Path) -> bool:
     if _first_line(path) == start:
         return True
     paired = _companion(path).is_file() and _first_line(_companion(path)) == start
-    return paired and re.match(r"label,(temperature \(K\),)?voltage", _first_line(path)) is not None
+    return paired and re.match(r"label,.*,status$", _first_line(path)) is not None
 
 
 def _companion(path: Path) -> Path:
@@ -48,11 +48,17 @@ def _first_line(path: Path) -> str:
 def _data_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
     tables = [_columns(result.curve) for result in analysis.curves]
     present = dict.fromkeys(heading for table in tables for heading in table)
-    headings = sorted(present, key=lambda heading: _ORDER.index(heading.split()[0]))
-    yield ["label", *headings]
+    headings = sorted(present, key=_place)
+    yield ["label", *map(_inert, headings)]
     for label, result, table in zip(labels(analysis), analysis.curves, tables, strict=True):
         columns = [table.get(heading) or repeat(None) for heading in headings]
         yield from zip(repeat(_inert(label), len(result.curve)), *columns, strict=False)
+
+
+def _place(heading: str) -> int:
+    """Any other column follows the usual ones, and `status` comes last."""
+    name = heading.split()[0]
+    return _ORDER.index(name) if name in _ORDER else len(_ORDER) + (heading == "status")
 
 
 def _columns(curve: Curve) -> dict[str, list[Cell]]:

@@ -52,12 +52,13 @@ def measured_columns(curve: Curve) -> list[Column]:
     """The points as they were read: in their own order and sign, and none left out."""
     per = "/cm2" if curve.per_area else ""
     offered = [
-        ("voltage", "V", curve.voltage),
+        ("voltage", "V", None if curve.recorded_as else curve.voltage),
         ("current density" if per else "current", f"A{per}", curve.current),
         ("capacitance", f"F{per}", curve.capacitance),
         ("conductance", f"S{per}", curve.conductance),
         ("frequency", "Hz", curve.frequency),
         ("time", "s", curve.time),
+        *((name, unit, values) for name, (unit, values) in curve.columns.items()),
         ("status", "", curve.status),
     ]
     return [

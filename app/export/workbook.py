@@ -66,7 +66,7 @@ def is_ours(path: Path) -> bool:
 
 def _sheets(analysis: Analysis) -> Iterator[_Sheet]:
     named = list(zip(labels(analysis), analysis.curves, strict=True))
-    for kind in ("iv", "cv", "hold"):
+    for kind in dict.fromkeys(["iv", "cv", "hold", *(result.curve.kind for _, result in named)]):
         curves = [(name, result.curve) for name, result in named if result.curve.kind == kind]
         for page, start in enumerate(range(0, len(curves), _CURVES_A_SHEET), 1):
             part = curves[start : start + _CURVES_A_SHEET]

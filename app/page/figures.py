@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.curve import Array, Curve
+from ...analysis.recorded import as_recorded
 from ...analysis.results import MethodResult, Plot, Trace
 from .thinning import outline
 
@@ -44,6 +45,8 @@ def figure_json(plot: Plot, traces: Iterable[Json] | None = None) -> Json:
 
 
 def as_measured(curve: Curve) -> Plot:
+    if curve.recorded_as:
+        return as_recorded(curve)
     per = "/cm²" if curve.per_area else ""
     if curve.current is not None:
         y, label = curve.current, f"Current density (A{per})" if per else "Current (A)"

@@ -40,7 +40,7 @@ class Order(Section):
 
 def verdict(order: Order, shelf: Shelf) -> dict[str, Any]:
     protocol = shelf.protocol(order.text, order.source)
-    with _bench_for(order, shelf) as bench:
+    with _bench_for(order, shelf, protocol) as bench:
         found = acquisition.check(protocol, bench)
     shown = found.steps[:_MOST_STEPS_SHOWN]
     return {
@@ -58,7 +58,8 @@ def verdict(order: Order, shelf: Shelf) -> dict[str, Any]:
 def new_run(order: Order, shelf: Shelf, folder: Folder) -> Work:
     verdict(order, shelf)
     protocol = shelf.protocol(order.text, order.source)
-    out, benches = _run_file(order.out.strip(), protocol.name, folder), _bench_for(order, shelf)
+    out = _run_file(order.out.strip(), protocol.name, folder)
+    benches = _bench_for(order, shelf, protocol)
 
     def work(**steering: Any) -> acquisition.RunResult:
         with benches as bench:
@@ -85,17 +86,21 @@ def resumption(name: str, speed: float | None, shelf: Shelf, folder: Folder) -> 
     return work
 
 
-def _bench_for(order: Order, shelf: Shelf) -> AbstractContextManager[acquisition.Bench]:
+def _bench_for(
+    order: Order, shelf: Shelf, protocol: acquisition.Protocol
+) -> AbstractContextManager[acquisition.Bench]:
     if order.bench and not order.sample:
         return nullcontext(shelf.bench(order.bench))
     if order.sample and not order.bench:
-        return _simulated(shelf.sample(order.sample), order)
+        return _simulated(shelf.sample(order.sample), order, protocol)
     raise InputError("choose either a bench file or a sample to simulate")
 
 
 @contextmanager
-def _simulated(sample: str, order: Order) -> Iterator[acquisition.Bench]:
-    with rehearsal.simulated_bench(sample, speed=order.speed) as bench:
+def _simulated(
+    sample: str, order: Order, protocol: acquisition.Protocol
+) -> Iterator[acquisition.Bench]:
+    with rehearsal.simulated_bench(sample, speed=order.speed, protocol=protocol) as bench:
         text = bench.text.replace("\nsimulation:\n", "\nsimulation:\n  operator: person\n", 1)
         yield acquisition.parse_bench(text, bench.name) if order.asking else bench
 

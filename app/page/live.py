@@ -175,7 +175,7 @@ class Live:
         sweep = self._recording.latest_sweep()
         return {
             "number": started.sweep,
-            "label": started.label,
+            "label": started.title,
             "points": self._recording.points.count,
             "planned": started.points,
             "figure": live_figures.sweep_figure(sketch(sweep) if sweep else []),

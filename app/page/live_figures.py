@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.curve import Array
+from ...analysis.recorded import axis_label
 from ...analysis.results import Plot, Trace
 from ...common.quantities import format_quantity
 from ...common.status import Status
@@ -50,13 +51,9 @@ def _trace(line: Sweep) -> Trace:
 
 
 def _axes(line: Sweep) -> Plot:
-    x, y = (_label(name, line.units[name]) for name in (line.axis, line.signal))
+    x, y = (axis_label(name, line.units[name]) for name in (line.axis, line.signal))
     name = "cf" if (line.kind, line.axis) == ("cv", "frequency") else line.kind
     return Plot(name, "The curve", x, y, (), x_log=line.axis == "frequency")
-
-
-def _label(name: str, unit: str) -> str:
-    return name.replace("_", " ").capitalize() + ("" if unit == "1" else f" ({unit})")
 
 
 def _kelvin(line: Sweep) -> float | None:

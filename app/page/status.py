@@ -76,7 +76,8 @@ class Status:
             "activity": sentence(end.message if end else self._trouble() or progress.activity),
             "fraction": 1.0 if end and end.outcome == "complete" else fraction,
             "remaining": format_duration(progress.remaining) if timed else "",
-            "outputs": {name: bool(outputs and getattr(outputs, name)) for name in _OUTPUTS},
+            "outputs": {name: bool(outputs and getattr(outputs, name)) for name in _OUTPUTS}
+            | ({"source": True} if outputs and outputs.others else {}),
             "reading": self._reading(),
             "climate": self._climate(),
         }

@@ -76,7 +76,8 @@ class _Group(NamedTuple):
 def choose_figures(analysis: Analysis) -> Figures:
     groups = _groups(analysis)
     drawn = groups[:_MOST_GROUPS]
-    own = [[_gallery(group, kind) for kind in _KINDS] for group in drawn]
+    kinds = dict.fromkeys([*_KINDS, *(result.curve.kind for result in analysis.curves)])
+    own = [[_gallery(group, kind) for kind in kinds] for group in drawn]
     in_full = (
         len(own) < 2 or sum(len(item.charts) for pair in own for item in pair) <= _MOST_IN_FULL
     )
@@ -84,7 +85,7 @@ def choose_figures(analysis: Analysis) -> Figures:
         pairs = zip(groups, own, strict=True)
         galleries = [item for group, pair in pairs for item in (*pair, _series_gallery(group))]
     else:
-        mains = [chart for group in drawn for kind in _KINDS for chart in _main_charts(group, kind)]
+        mains = [chart for group in drawn for kind in kinds for chart in _main_charts(group, kind)]
         galleries = [Gallery("The curves", mains), *_overlaid_series(analysis.series)]
     simulated = any(result.curve.simulated for result in analysis.curves)
     comparisons = [
@@ -107,7 +108,7 @@ def _groups(analysis: Analysis) -> list[_Group]:
             curve = device[0].curve
             groups.append(_Group(curve.device.name or file_name(curve.source), device, True))
             loose = [result for result in loose if result not in device]
-    loose.sort(key=lambda item: _KINDS.index(item.curve.kind))
+    loose.sort(key=lambda item: [*_KINDS, item.curve.kind].index(item.curve.kind))
     for alike in grouped(loose, lambda item: (item.curve.kind, item.curve.per_area)):
         for places in np.array_split(range(len(alike)), math.ceil(len(alike) / MOST_NAMED)):
             part = [alike[place] for place in places]

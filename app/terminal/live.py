@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...acquisition.engine.prompts import ConsoleOperator
+from ...common.conditions import Condition
 from ...common.operator import Request
 from ...common.quantities import format_duration, format_quantity
 from ...runfile import events
@@ -39,6 +40,7 @@ class LiveRun:
         )
         self._showing = threading.RLock()
         self._question: Request | None = None
+        self._titles: dict[int, str] = {}
         self._warned: set[str] = set()
 
     def __call__(self, event: events.Event) -> None:
@@ -52,6 +54,10 @@ class LiveRun:
             case events.Outputs():
                 names = [name for name in ("source", "bias", "heater") if getattr(event, name)]
                 self._energised = ", ".join(names + event.others)
+            case events.SweepStarted():
+                self._titles[event.sweep] = event.title
+            case events.ConditionSet() if event.value is not None:
+                self._print(plain(f"{event.name} is {Condition(event.value, event.unit)}", "dim"))
             case events.RunStarted():
                 self._begin(event)
             case events.SweepAnalysed():
@@ -94,7 +100,7 @@ class LiveRun:
 
     def _show_curve(self, sweep: int, curve: dict[str, Any]) -> None:
         kelvin, hertz = curve["temperature"], curve.get("frequency")
-        label = curve["label"]
+        label = self._titles.get(sweep, curve["label"])
         if hertz and (frequency := format_quantity(hertz, "Hz")) not in label:
             label += f", {frequency}"
         place = f"{kelvin:.1f} K" if kelvin else ""
