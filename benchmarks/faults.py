@@ -62,6 +62,7 @@ BENCHES = (
     Bench("keithley2450,hp4284a,lakeshore336", (CURRENT_STEP, CV_STEP)),
     Bench("keithley2410:link=gpib,hp4192a,lakeshore331", (CURRENT_STEP, CV_STEP)),
     Bench("keithley220,keithley614,keithley199,lakeshore321", (CURRENT_STEP,)),
+    Bench("b2902,e4980a,lakeshore336", (CURRENT_STEP, CV_STEP)),
     Bench("keithley6517,e4980a,lakeshore335", (CV_STEP,), volts=2e-3),  # it reports its set point
 )
 FILE = "data/run.h5"

@@ -7,7 +7,7 @@ alarm. After a power cut, or a switching off that was not confirmed, it is.
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -115,7 +115,7 @@ class BenchRecord:
                 name,
                 getattr(bench.entries[name], "address", ""),
                 identities.get(name, ""),
-                since=_now(),
+                since=f"{datetime.now():%Y-%m-%d %H:%M:%S}",
                 run_file=str(run_file or ""),
                 bench_file=os.path.realpath(bench.name) if os.path.isfile(bench.name) else "",  # noqa: PTH113
                 bench_text=bench.text,
@@ -127,20 +127,19 @@ class BenchRecord:
                     _write(entry)
 
     def settle(
-        self, reports: Iterable["SafeReport"], operator_asked: bool = False
+        self, reports: Sequence["SafeReport"], operator_asked: bool = False
     ) -> dict[str, str]:
         """Strikes off what is confirmed, and gives the doubt about each of the others, by name.
 
         Something that is worked by hand knows only of this run. So an older alarm about it stands,
         unless `operator_asked` to switch it off.
         """
-        doubts: dict[str, list[str]] = {}
-        for report in reports:
-            doubts.setdefault(report.instrument, []).extend(
-                [report.detail] * (not report.confirmed)
-            )
-        found = {name: "; ".join(each) or "no reply" for name, each in doubts.items() if each}
-        for name in (name for name in doubts if name in self._keys):
+        found = {
+            report.instrument: report.detail or "it did not confirm"
+            for report in reports
+            if not report.confirmed
+        }
+        for name in filter(self._keys.get, {report.instrument for report in reports}):
             entry = _read(_path(self._keys[name])) or self._opened.get(name)
             if entry is None:
                 continue
@@ -156,12 +155,13 @@ class BenchRecord:
 
 
 def _key(bench: "Bench", name: str) -> str:
-    """The same for one instrument in any bench file. A simulation's ports are used again."""
+    """The same for one output in any bench file. A simulation's ports are used again."""
     entry = bench.entries[name]
     place = getattr(entry, "address", None) or f"{name} beside {bench.addresses}"
     if adapter := getattr(entry, "adapter", None):
         place = f"{adapter} {place.partition('::')[2]}"  # behind it, the board is only a label
-    return digest(f"{place} {bench.simulation.port}" if bench.simulation else place)
+    channel, port = getattr(entry, "channel", ""), bench.simulation and bench.simulation.port
+    return digest(f"{place} {channel} {port}")
 
 
 def _path(key: str) -> Path:
@@ -170,10 +170,6 @@ def _path(key: str) -> Path:
 
 def _token(guardian: str) -> Path:
     return shared_folder() / f"diodelab-watch-{digest(guardian)}.lock"
-
-
-def _now() -> str:
-    return f"{datetime.now():%Y-%m-%d %H:%M:%S}"
 
 
 def _entries() -> list[Alarm]:
