@@ -15,6 +15,7 @@ const TONES = {
   killed: "error",
   interrupted: "warning",
   paused: "warning",
+  waiting: "warning",
 };
 const LEVELS = ["error", "warning", "info"];
 const HEADLINE = [

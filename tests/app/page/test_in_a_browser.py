@@ -174,5 +174,8 @@ def test_outputs_are_never_shown_as_off_unless_that_is_known(tab, folder):
         expect(tab.locator("#outputs li")).to_have_text(unknown)
         page.watch(Control())(Outputs(0.0, source=True, bias=False, heater=False))
         expect(tab.locator("#outputs .on")).to_have_text("Source on")
+        expect(tab.locator("#unsafe")).to_be_visible()
+        tab.click("#off-by-hand")
+        expect(tab.locator("#unsafe")).to_be_hidden()
     expect(tab.locator("#offline")).to_contain_text("out of date")
     expect(tab.locator("#outputs li")).to_have_text(unknown)
