@@ -5,7 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -55,15 +55,19 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.upper().encode()).hexdigest()[:16]
 
 
-@contextmanager
-def reserved(bench: "Bench", holder: Holder = "run") -> Iterator[None]:
+def reserved(bench: "Bench", holder: Holder = "run") -> AbstractContextManager[None]:
     """A guardian has locks of its own, which outlive its run, and which the next one waits for."""
+    return addresses_reserved(bench.addresses, holder, is_private(bench))
+
+
+@contextmanager
+def addresses_reserved(
+    addresses: list[str], holder: Holder = "run", private: bool = False
+) -> Iterator[None]:
     patience = HANDOVER_SECONDS if holder == "guardian" else 0.0
     with ExitStack() as held:
-        with (
-            nullcontext(tempfile.gettempdir()) if is_private(bench) else writing_shared() as folder
-        ):
-            for address in bench.addresses:
+        with nullcontext(tempfile.gettempdir()) if private else writing_shared() as folder:
+            for address in addresses:
                 lock_file = Path(folder, f"diodelab-{holder}-{digest(address)}.lock")
                 refusal = f"the instrument at {address} is in use by another run"
                 held.enter_context(exclusive(lock_file, patience, refusal))

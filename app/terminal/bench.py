@@ -11,6 +11,7 @@ from .screen import console, indented, plain, show, table
 if TYPE_CHECKING:
     from ...acquisition import Verdict
     from ...acquisition.doctor import Finding
+    from ...acquisition.scan import Scan
 
 MOST_STEPS = 200
 
@@ -57,3 +58,14 @@ def show_findings(findings: "list[Finding]", simulated: bool) -> None:
             rows.add_row(Text("" if index else "Check", "yellow"), plain(advice))
         title = Text.assemble(plain(finding.instrument, "bold"), plain(f" ({where}): "), state)
         show(screen, title, indented(rows))
+
+
+def show_scan(found: "Scan") -> None:
+    screen, rows = console(), table("Address", "Model", "")
+    for each in found.sightings:
+        model = Text(each.model, "bold green") if each.model else Text("-", "yellow")
+        words = " ".join(filter(None, [each.identity, each.remark]))
+        rows.add_row(plain(each.address), model, plain(words))
+    show(screen, rows if found.sightings else plain("Nothing is plugged in."))
+    for note in found.notes:
+        screen.print(plain(f"Note: {sentence(note)}.", "yellow"))

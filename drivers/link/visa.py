@@ -28,9 +28,7 @@ class BackEndError(OSError):
 def open_resource(address: str, *, vendor: bool) -> Any:
     """With `vendor`, through a vendor's VISA where one is installed; else through pyvisa-py."""
     try:
-        with _loading:
-            manager = _manager(vendor)
-        return manager.open_resource(address, open_timeout=OPEN_MILLISECONDS)
+        return resource_manager(vendor).open_resource(address, open_timeout=OPEN_MILLISECONDS)
     except OSError:
         raise
     except pyvisa.VisaIOError as error:
@@ -43,14 +41,14 @@ def open_resource(address: str, *, vendor: bool) -> Any:
 
 def load_back_ends(vendor: bool) -> None:
     """Does now what the first connection would have to wait for."""
-    with _loading:
-        _manager(False)
-        _manager(vendor)
+    resource_manager(False)
+    resource_manager(vendor)
 
 
-def _manager(vendor: bool) -> pyvisa.ResourceManager:
+def resource_manager(vendor: bool) -> pyvisa.ResourceManager:
     """Never kept: the whole process shares it, and a user's script may have closed it."""
-    return pyvisa.ResourceManager(_library(vendor))
+    with _loading:
+        return pyvisa.ResourceManager(_library(vendor))
 
 
 @functools.cache
@@ -114,12 +112,13 @@ class Stream:
         self.resource.close()
 
     def _arrived(self, wait: float) -> bytes:
-        count = 1
         if self._socket:
             if not select.select([self._socket], [], [], wait)[0]:
                 return b""
             if not (count := len(self._socket.recv(4096, socket.MSG_PEEK))):
                 raise ConnectionResetError("closed by the other end")
+        else:
+            count = self.resource.bytes_in_buffer or 1
         try:
             with self.resource.ignore_warning(StatusCode.success_max_count_read):
                 return bytes(self.resource.visalib.read(self.resource.session, count)[0])

@@ -1,8 +1,6 @@
 """The traps of PyVISA-py, on loopback servers that misbehave, and the ways to an instrument."""
 
-import os
 import re
-import select
 import socket
 import sys
 import threading
@@ -17,6 +15,7 @@ from diodelab.drivers.errors import LinkError
 from diodelab.drivers.link.visa import session_of
 from diodelab.sim import serve
 from support.racks import iv, scripted, simulated, sweep
+from support.terminals import terminal_to
 
 
 @contextmanager
@@ -107,32 +106,6 @@ def test_ctrl_c_in_an_exchange_leaves_the_link_out_of_step():
 def test_any_terminator_on_the_2400s_panel_will_do(terminator):
     with simulated(f"keithley2400:link=serial:terminator={terminator}") as lab:
         assert sweep(lab.rack, *iv([0.1, 0.2]))[1].voltage == pytest.approx(0.2, abs=2e-3)
-
-
-@contextmanager
-def terminal_to(port):
-    """The name of a pseudo-terminal whose other end is a loopback port."""
-    master, slave = os.openpty()
-    done = threading.Event()
-
-    def relay():
-        while not done.is_set():
-            for ready in select.select([master, connection], [], [], 0.05)[0]:
-                if ready is connection:
-                    os.write(master, connection.recv(4096))
-                else:
-                    connection.sendall(os.read(master, 4096))
-
-    with socket.create_connection(("127.0.0.1", port)) as connection:
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        (thread := threading.Thread(target=relay)).start()
-        try:
-            yield os.ttyname(slave)
-        finally:
-            done.set()
-            thread.join()
-            os.close(master)
-            os.close(slave)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a pseudo-terminal")

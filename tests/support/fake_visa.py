@@ -108,11 +108,15 @@ class SerialSession(Session):
     def write(self, data):
         if self.box and tuple(self.attributes[each] for each in FRAMING) == self.box.framing:
             self.socket.sendall(data)
+            self.box.simulation.true_current(0, 300)  # so that no reply is late on a busy machine
 
-    def fetch(self):
+    def read(self, count):
         if self.garbled:
             self.garbled = False
             raise RefusalError(StatusCode.error_serial_framing)
+        return super().read(count)
+
+    def fetch(self):
         self.gather(0.02)
 
     def clear(self):
@@ -154,10 +158,15 @@ class BusSession(Session):
             else (end, StatusCode.success)
         )
 
+    def read(self, count):
+        self.addressed_until = 0.0
+        return super().read(count)
+
     def fetch(self):
-        if self.box and not self.unread:
+        if self.box and not self.unread and time.monotonic() > self.addressed_until:
             self.send(b"++read eoi")
             self.box.simulation.true_current(0, 300)  # answered after the adapter has done
+            self.addressed_until = time.monotonic() + 1
         self.gather(0.05)
 
     def clear(self):
