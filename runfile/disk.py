@@ -8,17 +8,27 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from ..common.files import replace_whole
+from ..common.files import drafting, put_in_place
 from ..common.locking import exclusive
 
 HEADROOM = 1 << 20  # bytes that a copy must leave free, so that the journal can go on
 
 
-def store(path: Path, content: bytes | memoryview) -> None:
+def store(path: Path, content: BinaryIO) -> None:
     """Replaces a run's file or journal whole, unless that would fill the disk."""
-    if shutil.disk_usage(path.parent).free < len(content) + HEADROOM:
+    require_room(path.parent, content.seek(0, os.SEEK_END))
+    content.seek(0)
+    with drafting(path, sole_writer=True) as draft:
+        with draft.open("wb") as stream:
+            shutil.copyfileobj(content, stream)
+            stream.flush()
+            os.fsync(stream.fileno())
+        put_in_place(draft, path)
+
+
+def require_room(folder: Path, size: int) -> None:
+    if shutil.disk_usage(folder).free < size + HEADROOM:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    replace_whole(path, content, sole_writer=True)
 
 
 def is_open_as(path: Path, stream: BinaryIO) -> bool:

@@ -1,8 +1,8 @@
 """Writes a run so that no kill, at any moment, loses an event or spoils the file.
 
 An event is appended to the journal in one system call. From time to time the journal is folded
-into a copy of the HDF5 file in memory, which then replaces the one on disk whole. So HDF5 itself,
-which does not survive being cut short, never writes to the disk.
+into a private copy of the HDF5 file, which then replaces the user's whole. So HDF5 itself, which
+does not survive being cut short, never writes to the run file.
 """
 
 import contextlib
@@ -15,7 +15,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO, Self
 
 import h5py
 
@@ -24,7 +24,8 @@ from ..common.shell import command_line
 from . import journal
 from .disk import is_open_as, lock_path, set_aside, sole_writer, store
 from .events import Event, SweepAnalysed, SweepEnded
-from .layout import fold, lay_out
+from .image import copied, discard, folded
+from .layout import lay_out
 from .reader import load_run, progress_of
 from .record import Header
 
@@ -58,7 +59,7 @@ class RunWriter:
             with h5py.File(image, "w") as file:
                 lay_out(file, header, run_id)
             _start_journal(path, run_id, 0)
-            store(path, image.getvalue())
+            store(path, image)
             return cls(path, image, held)
 
     @classmethod
@@ -68,7 +69,8 @@ class RunWriter:
         with _explained(path), contextlib.ExitStack() as held:
             held.enter_context(sole_writer(path, REOPEN_PATIENCE))
             run = load_run(path)
-            image = io.BytesIO(path.read_bytes())
+            with path.open("rb") as stream:
+                image = copied(stream, path.parent)
             _mend_journal(path, image)
             writer = cls(path, image, held)
         try:
@@ -80,7 +82,7 @@ class RunWriter:
             raise
         return writer
 
-    def __init__(self, path: Path, image: io.BytesIO, held: contextlib.ExitStack) -> None:
+    def __init__(self, path: Path, image: BinaryIO, held: contextlib.ExitStack) -> None:
         self.path = path
         self._image = image
         self._journal = journal.journal_path(path)
@@ -92,6 +94,8 @@ class RunWriter:
         self._folding = threading.Lock()
         self._sweep_ended = False
         self._closing = threading.Event()
+        self._spent = False  # whether the file has all that the journal has
+        held.callback(lambda: discard(self._image))
         self._held = held.pop_all()
         self._threads = [
             threading.Thread(target=work, name=work.__name__, daemon=True)
@@ -100,8 +104,11 @@ class RunWriter:
         for thread in self._threads:
             thread.start()
 
-    def append(self, event: Event) -> None:
-        """On return the event survives a kill; within a second, a power cut too."""
+    def append(self, event: Event) -> range:
+        """On return the event survives a kill; within a second, a power cut too.
+
+        Gives the bytes that it takes in the journal.
+        """
         data = journal.record(event)
         with self._appending:
             if self._closing.is_set():
@@ -115,9 +122,19 @@ class RunWriter:
             except OSError as error:
                 self._cut_torn_record()
                 raise StorageError(f"cannot write to {self.path}: {_cause(error)}") from error
-            self._size += written
+            start, self._size = self._size, self._size + written
         if type(event) is SweepEnded or type(event) is SweepAnalysed:
             self._sweep_ended = True
+        return range(start, start + written)
+
+    @contextlib.contextmanager
+    def lend_journal(self) -> Iterator[BinaryIO]:
+        """For reading, even after `close`."""
+        try:
+            with self._journal.open("rb") as stream:
+                yield stream
+        finally:
+            self._remove_spent_journal()
 
     def require_on_disk(self) -> None:
         """Writes the file and its journal again if they were deleted, folder and all.
@@ -166,14 +183,21 @@ class RunWriter:
                 return
             self._log.close()
             self._replay.close()
-            with contextlib.suppress(OSError):  # one that is left behind does no harm
-                self._journal.unlink()
+            self._spent = True
+            self._remove_spent_journal()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _remove_spent_journal(self) -> None:
+        """Windows removes no file that is lent. One that is left behind does no harm."""
+        if self._spent:
+            with contextlib.suppress(OSError):
+                self._journal.unlink()
+                self._spent = False
 
     def _open_journal(self, held: contextlib.ExitStack) -> None:
         self._log = held.enter_context(self._journal.open("ab", buffering=0))
@@ -191,17 +215,16 @@ class RunWriter:
             self._held.enter_context(sole_writer(self.path, patience=0))
         with self._appending:
             if not is_open_as(self._journal, self._replay):
-                self._replay.seek(0)
-                store(self._journal, self._replay.read(self._size))
+                store(self._journal, self._replay)
                 self._open_journal(self._held)
-        store(self.path, self._image.getvalue())
+        store(self.path, self._image)
 
     def _rescue(self) -> str:
         """Writes the run to the temporary folder, and says what came of that."""
         try:
             self._fold(self._size)
             copy = Path(tempfile.mkdtemp(prefix="diodelab-rescued-"), self.path.name)
-            store(copy, self._image.getvalue())
+            store(copy, self._image)
         except Exception as error:
             return f"its data could not be written elsewhere either ({_cause(error)})"
         return f"what was measured is in {copy}"
@@ -253,21 +276,15 @@ class RunWriter:
     def _checkpoint(self) -> None:
         if (size := self._size) != self._saved_size:
             self._fold(size)
-            store(self.path, self._image.getvalue())
+            store(self.path, self._image)
             self._saved_size = size
 
     def _fold(self, size: int) -> None:
-        image = io.BytesIO(self._image.getvalue())  # a fold that fails spoils only this copy
-        with h5py.File(image, "r+") as file:
-            tail = journal.Tail(self._replay, *progress_of(file))
-            for batch in tail.batches(stop=tail.position + size - tail.offset):
-                fold(file, batch, tail.position)
-        if tail.offset != size:
-            raise StorageError("its journal does not read back")
-        self._image = image
+        old, self._image = self._image, folded(self._image, self._replay, size, self.path.parent)
+        discard(old)
 
 
-def _run_id(source: Path | io.BytesIO) -> str | None:
+def _run_id(source: Path | BinaryIO) -> str | None:
     with contextlib.suppress(OSError, KeyError), h5py.File(source, "r") as file:
         return progress_of(file)[0]
     return None
@@ -277,10 +294,10 @@ def _start_journal(path: Path, run_id: str, position: int) -> None:
     file, header = journal.journal_path(path), journal.header(run_id, position)
     if file.exists() and file.stat().st_size > len(header):
         set_aside(file)  # it may be all that is left of another run
-    store(file, header)
+    store(file, io.BytesIO(header))
 
 
-def _mend_journal(path: Path, image: io.BytesIO) -> None:
+def _mend_journal(path: Path, image: BinaryIO) -> None:
     """Leaves a journal that ends in a whole record, and reaches at least as far as the file."""
     with h5py.File(image, "r") as file:
         run_id, position = progress_of(file)

@@ -2,25 +2,23 @@
 
 import logging
 import math
-import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from tempfile import TemporaryFile
-from typing import IO
+from typing import BinaryIO
 
 from ...common.errors import DiodelabError
-from ...runfile.events import Event, Listener, Message, Point, Progress, TemperatureRead
+from ...runfile.events import Event, Listener, Message, Point, Progress
+from ...runfile.journal import points_in
 from ...runfile.writer import RunWriter
 from .control import TICK_SECONDS
 
-PAGE = 20_000  # events that wait in memory for one listener; the rest wait on disk
+MOST_WAITING = 10_000  # events for one listener; further points are read back from the journal
 STALL_SECONDS = 5.0  # at the end, how long a listener may spend on one event
 DRAIN_SECONDS = 30.0  # and on all that are left
-
-_PLENTIFUL = (Point, TemperatureRead, Progress)
 
 log = logging.getLogger(__name__)
 
@@ -57,10 +55,9 @@ class Stream:
             self._early.append(event)
             return
         with self._lock:
-            if event.stored:
-                self._writer.append(event)
+            place = self._writer.append(event) if event.stored else None
             for feed in self._feeds:
-                feed.backlog.put(event)
+                feed.put(event, self._writer, place)
 
     def emit_anyway(self, event: Event) -> None:
         """For the last words of a run, which must be heard even when the disk is full."""
@@ -68,81 +65,72 @@ class Stream:
             self.emit(event)
         except DiodelabError:
             for feed in self._feeds:
-                feed.backlog.put(event)
+                feed.put(event)
 
     def drain(self) -> None:
         deadline = time.monotonic() + DRAIN_SECONDS
         for feed in self._feeds:
-            feed.backlog.close()
+            feed.put(None)
         for feed in self._feeds:
             feed.finish(deadline)
 
 
-class _Backlog:
-    """A queue without a bound that takes bounded memory."""
+@dataclass
+class _Stretch:
+    """Consecutive points that wait in the journal, of which only the first is in memory."""
 
-    def __init__(self) -> None:
-        self._newest: list[Event] = []
-        self._pages: deque[int | list[Event]] = deque()  # a number is a place in the spill file
-        self._spill: IO[bytes] | None = None
-        self._closed = False
-        self._changed = threading.Condition(threading.Lock())
+    first: Point
+    place: range  # of the first
+    count: int = 1
 
-    def put(self, event: Event) -> None:
-        with self._changed:
-            self._newest.append(event)
-            if len(self._newest) == 1:
-                self._changed.notify()
-            elif len(self._newest) == PAGE:
-                self._pages.append(self._put_away(self._newest))
-                self._newest = []
-
-    def close(self) -> None:
-        with self._changed:
-            self._closed = True
-            self._changed.notify()
-
-    def take(self) -> list[Event]:
-        """Waits for the oldest events; gives none once it is closed and empty."""
-        with self._changed:
-            self._changed.wait_for(lambda: self._pages or self._newest or self._closed)
-            if not self._pages:
-                events, self._newest = self._newest, []
-                return events
-            if isinstance(page := self._pages.popleft(), list):
-                return page
-            assert self._spill is not None
-            self._spill.seek(page)
-            return pickle.load(self._spill)
-
-    def discard(self) -> None:
-        if self._spill:
-            self._spill.close()
-
-    def _put_away(self, events: list[Event]) -> int | list[Event]:
-        try:
-            self._spill = self._spill or TemporaryFile()  # noqa: SIM115  (see `discard`)
-            place = self._spill.seek(0, 2)
-            pickle.dump(events, self._spill)
-            self._spill.flush()
-        except OSError:
-            self._spill = self._spill if self._pages else None
-            kept = [event for event in events if not isinstance(event, _PLENTIFUL)]
-            text = f"this listener missed {len(events) - len(kept):,} events; all are in the file"
-            return [Message(events[0].time, "warning", "listener_behind", text), *kept]
-        return place
+    def points(self, journal: BinaryIO | None) -> Iterator[Event]:
+        size, left = len(self.place), self.count
+        with suppress(OSError):
+            if journal:
+                journal.seek(self.place.start)
+            while journal and left and (data := journal.read(size * min(left, MOST_WAITING))):
+                left -= (whole := len(data) // size)
+                yield from points_in(data[: whole * size], self.first.names)
+        if left:
+            text = f"this listener missed {left:,} points; all are in the file"
+            yield Message(self.first.time, "warning", "listener_behind", text)
 
 
 class _Feed:
-    """One listener, with its own thread and backlog."""
+    """One listener, with its own thread and its own queue."""
 
     def __init__(self, listener: Listener) -> None:
-        self.backlog = _Backlog()
         self._listener = listener
+        self._waiting: deque[Event | _Stretch | None] = deque()  # None ends it
+        self._changed = threading.Condition(threading.Lock())
+        self._journal: BinaryIO | None = None
+        self._lent = ExitStack()
         self._delivered = 0
         self._failed = self._abandoned = False
         self._thread = threading.Thread(target=self._deliver_all, name="listener", daemon=True)
         self._thread.start()
+
+    def put(
+        self, event: Event | None, writer: RunWriter | None = None, place: range | None = None
+    ) -> None:
+        with self._changed:
+            waiting = self._waiting
+            if len(waiting) < MOST_WAITING:
+                waiting.append(event)
+                if len(waiting) == 1:
+                    self._changed.notify()
+            elif type(event) is Point and writer and place:
+                self._leave_in_journal(event, writer, place)
+            elif type(event) is not Progress:  # it would be stale
+                waiting.append(event)
+
+    def _leave_in_journal(self, point: Point, writer: RunWriter, place: range) -> None:
+        if isinstance(last := self._waiting[-1], _Stretch):
+            last.count += 1
+            return
+        self._waiting.append(_Stretch(point, place))
+        with suppress(OSError):
+            self._journal = self._journal or self._lent.enter_context(writer.lend_journal())
 
     def finish(self, deadline: float) -> None:
         patient = isinstance(self._listener, Patient)
@@ -157,15 +145,23 @@ class _Feed:
             self._thread.join(TICK_SECONDS)
 
     def _deliver_all(self) -> None:
-        for events in iter(self.backlog.take, []):
-            for event in events:
-                if not self._abandoned:
-                    self._deliver(event)
-        self.backlog.discard()
+        with self._lent:
+            while True:
+                with self._changed:
+                    self._changed.wait_for(self._waiting.__len__)
+                    taken = [self._waiting.popleft() for _ in range(len(self._waiting))]
+                for item in taken:
+                    if item is None or self._abandoned:
+                        return
+                    for event in (
+                        item.points(self._journal) if isinstance(item, _Stretch) else [item]
+                    ):
+                        self._deliver(event)
 
     def _deliver(self, event: Event) -> None:
         try:
-            self._listener(event)
+            if not self._abandoned:
+                self._listener(event)
         except BaseException as error:  # even sys.exit() in a listener ends nothing
             if not self._failed:
                 log.warning("a listener failed, and the run goes on: %r", error)

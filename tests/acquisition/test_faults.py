@@ -82,7 +82,7 @@ def test_the_contact_check_passes_a_sound_diode(rig, sample, material):
 
 @pytest.mark.parametrize(
     ("step", "fault"),
-    [(IV, "probe:on=READ:after=1:for=5s"), (IV, "probe:on=READ:for=0.4s"), (CV, "probe:for=9s")],
+    [(IV, "probe:on=READ:after=20:for=5s"), (IV, "probe:on=READ:for=0.4s"), (CV, "probe:for=9s")],
 )
 def test_a_sweep_with_a_lifted_probe_is_taken_again(rig, step, fault):
     lab = rig(fault)
@@ -94,7 +94,7 @@ def test_a_sweep_with_a_lifted_probe_is_taken_again(rig, step, fault):
 
 
 def test_a_probe_that_stays_up_stops_the_run(rig):
-    lab = rig("probe:on=READ:after=1")
+    lab = rig("probe:on=READ:after=20")
     with pytest.raises(RunFailedError, match="has a probe lifted"):
         lab.run(IV)
     assert lab.sim.truth().energised == []

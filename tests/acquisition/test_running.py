@@ -226,7 +226,7 @@ def test_a_bug_ends_safe_and_is_not_hidden(rig, at_point):
 
 
 def test_a_blocked_listener_holds_nothing_up_and_still_hears_every_point(rig, monkeypatch):
-    monkeypatch.setattr(stream, "PAGE", 7)
+    monkeypatch.setattr(stream, "MOST_WAITING", 7)
     lab, ended, late = rig(), threading.Event(), []
 
     def blocked(event):
@@ -242,7 +242,9 @@ def test_a_blocked_listener_holds_nothing_up_and_still_hears_every_point(rig, mo
             lambda e: e.event == "run_ended" and ended.set(),
         ],
     )
-    assert [event.to_json() for event in late] == [event.to_json() for event in lab.events]
+    late, prompt = ([e.to_json() for e in events if e.stored] for events in (late, lab.events))
+    assert late == prompt
+    assert [file.name for file in lab.file.parent.glob("run*")] == [lab.file.name]
     assert len(lab.heard("point")) == 62
 
 

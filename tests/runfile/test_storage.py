@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from diodelab.common.errors import InputError
+from diodelab.runfile import image
 from diodelab.runfile import writer as writer_module
 from diodelab.runfile.events import (
     Message,
@@ -215,6 +216,29 @@ def test_a_full_disk_keeps_what_was_written(path, monkeypatch, caplog):
     run = load_run(path)
     assert (len(run.sweeps[0]), run.outcome) == (stored, "failed")
     assert 0 < stored < 100
+
+
+def test_a_large_run_is_not_held_in_memory_and_reopens(path, monkeypatch):
+    monkeypatch.setattr(image, "MOST_IN_MEMORY", 0)
+    with RunWriter.create(path, HEADER) as writer:
+        append_all(writer, [started()], iv_sweep(1, 20_000))
+    with RunWriter.reopen(path) as writer:
+        assert writer._image.fileno()
+        append_all(writer, iv_sweep(2, 5))
+    assert [file.name for file in path.parent.iterdir()] == ["run.h5"]
+    assert [len(sweep) for sweep in load_run(path).sweeps] == [20_000, 5]
+
+
+@pytest.mark.parametrize("room", [0, 3000, 60_000])
+def test_a_disk_that_fills_while_the_journal_is_folded_loses_nothing(path, monkeypatch, room):
+    copied = image.copied
+    monkeypatch.setattr(
+        image, "copied", lambda *given, **more: FillingDisk(copied(*given, **more), room)
+    )
+    with RunWriter.create(path, HEADER) as writer:
+        append_all(writer, iv_sweep(1, 5000))
+    assert journal_path(path).exists()
+    assert len(load_run(path).sweeps[0]) == 5000
 
 
 def test_files_that_are_not_runs_are_named_as_such(path):
