@@ -76,8 +76,8 @@ def shifts(device: Device, accuracy: Accuracy | None = None) -> list[Shift]:
     return [shift for shift in found if shift != Shift(shift.source)]
 
 
-def uncertainties(device: Device, accuracy: Accuracy | None = None) -> dict[str, str]:
-    """For each source in `shifts`: how uncertain it is taken to be, and on whose word."""
+def uncertainties(device: Device) -> dict[str, str]:
+    """For each source but the meter: how uncertain it is taken to be, and on whose word."""
 
     def origin(option: str) -> str:
         stated = getattr(device, f"{option}_uncertainty") is not None
@@ -88,11 +88,9 @@ def uncertainties(device: Device, accuracy: Accuracy | None = None) -> dict[str,
             return f"{shift.thermometer:g} K, {origin('temperature')}"
         if shift.thermal_contact:
             return f"{100 * shift.thermal_contact:g} % of the way to {ROOM:g} K, by default"
-        if shift.source in ("area", "richardson"):
-            return f"{100 * math.log(shift.area * shift.richardson):.3g} %, {origin(shift.source)}"
-        return accuracy.origin if accuracy else ""
+        return f"{100 * math.log(shift.area * shift.richardson):.3g} %, {origin(shift.source)}"
 
-    return {shift.source: words(shift) for shift in shifts(device, accuracy)}
+    return {shift.source: words(shift) for shift in shifts(device)}
 
 
 def with_budget(

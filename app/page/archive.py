@@ -20,7 +20,9 @@ def listing(folder: Folder) -> list[dict[str, Any]]:
     from ...analysis.readers import expand
 
     paths = {str(folder.root / name): name for name in folder.names()}
-    offered = set(expand({Path(path).parent for path in paths}))  # as `analyze DIR` would take
+    folders = {Path(path).parent for path in paths}
+    # What `analyze DIR` would take, and JSON files even beside others.
+    offered = set(expand([*folders, *(each / "*.json" for each in folders)]))
     entries = []
     for path in offered & paths.keys():
         with suppress(OSError):

@@ -17,7 +17,6 @@ ONE_BENCH = (
 )
 
 _SOURCES = {"richardson": "A*"}
-_OF_THE_METER = ("voltage_gain", "voltage_offset", "current_gain", "capacitance_gain")
 _NEGLIGIBLE = 1e-3  # of the total
 
 
@@ -49,17 +48,16 @@ def uncertainty_texts(result: CurveResult | SeriesResult) -> dict[str, str]:
     from ...analysis.budget import uncertainties
 
     if isinstance(result, CurveResult):
-        device, accuracy = result.curve.device, result.curve.accuracy
+        device, meters = result.curve.device, [result.curve.accuracy]
     else:
-        swept = (item.curve.accuracy for item in result.curves if item.curve.kind == "iv")
-        device, accuracy = result.device, next(swept, None)
+        device, meters = result.device, [item.curve.accuracy for item in result.curves]
     found = [result.best, *(method.parameters for method in result.methods.values())]
     used = {source for values in found for item in values.values() for source in item.budget}
-    return {
-        "Meter" if source in _OF_THE_METER else sentence(source_name(source)): words
-        for source, words in uncertainties(device, accuracy).items()
-        if source in used
-    }
+    taken = uncertainties(device)
+    texts = {sentence(source_name(key)): words for key, words in taken.items() if key in used}
+    if origins := dict.fromkeys(meter.origin for meter in meters if meter.origin):
+        texts["Meter"] = "; ".join(origins)
+    return texts
 
 
 def on_one_bench(values: Mapping[str, Parameter]) -> dict[str, Parameter]:

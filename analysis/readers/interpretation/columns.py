@@ -15,6 +15,7 @@ from ..tables.units import (
     KELVIN,
     PREFIXES,
     READINGS,
+    SECONDS,
     Quantity,
     Unit,
     base_unit,
@@ -94,7 +95,9 @@ def _join_units(owner: Column, units: Column) -> None:
 
 def _convert_suffixes(column: Column, table: Table) -> None:
     """Turns cells such as `12 mA`, `4.7n` and `25 °C` into numbers in the column's unit."""
-    if column.texts is None or column.heading.quantity in (Quantity.LABEL, Quantity.OTHER):
+    is_time = column.heading.unit and column.heading.unit.text in SECONDS
+    unmeasured = column.heading.quantity in (Quantity.LABEL, Quantity.OTHER) and not is_time
+    if column.texts is None or unmeasured:
         return
     parts = {text: split_suffix(text, table.decimal) for text in set(column.texts) if text}
     suffixes = {part[1] for part in parts.values() if part}

@@ -161,7 +161,7 @@ class _PairReader:
         return status if status.any() else None
 
     def _add_voltage(self, parts: _Parts, rows: Indices) -> None:
-        parts.values["voltage"] = self.voltage[rows]
+        parts.values["voltage"] = _finite(self.voltage[rows])
         if (time := self.scaled.get("time")) and np.isfinite(time.values[rows]).any():
             parts.values["time"] = _finite(time.values[rows])
         if self.pair.voltage is None and time:

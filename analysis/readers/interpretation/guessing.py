@@ -40,7 +40,7 @@ def complete(table: Table, options: ReadOptions) -> None:
     elif readings and not unnamed and time_column(table):
         return
     elif readings:
-        advice = "; give --voltage-column" * (len(table.columns) > len(readings))
+        advice = "; give --voltage-column" * _has_spare(table)
         raise NoMeasurementError(f"no voltage among {_listed(table)}{advice}")
     else:
         guessed = _pair(unnamed, table, options)
@@ -118,6 +118,13 @@ def _unnamed(table: Table) -> list[Column]:
     return sorted(filled, key=lambda column: column.number)
 
 
+def _has_spare(table: Table) -> bool:
+    """Whether there is a column that an option could name, in case its heading was misjudged."""
+    known = (Quantity.VOLTAGE, *READINGS, Quantity.FREQUENCY)
+    spare = (c for c in table.columns if c.heading.quantity not in known and len(c.finite))
+    return any(column is not time_column(table) for column in spare)
+
+
 def _listed(table: Table) -> str:
     return some([column.name for column in table.columns if len(column.finite)])
 
@@ -133,8 +140,7 @@ def _readings_beside(
             f"give --sense-resistor{which}"
         )
     if not candidates:
-        others = len(table.holding(*Quantity, None)) > 1
-        advice = "; give --current-column or --capacitance-column" * others
+        advice = "; give --current-column or --capacitance-column" * _has_spare(table)
         raise NoMeasurementError(f"no current or capacitance among {_listed(table)}{advice}")
     kinds: set[Quantity | None] = set()
     for column in candidates:

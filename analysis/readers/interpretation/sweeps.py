@@ -92,7 +92,7 @@ def _fills_in(earlier: Indices, later: Indices, voltage: Array, reading: Array) 
     share = (voltage[later] - volts[above - 1]) / (volts[above] - volts[above - 1])
     rise = sizes[above] - sizes[above - 1]
     miss = np.log(np.abs(reading[later])) - sizes[above - 1] - share * rise
-    inside = (share >= 0) & (share <= 1)
+    inside = (share >= 0) & (share <= 1) & np.isfinite(miss)
     # A straight line between two neighbours holds to a quarter of their difference, plus noise.
     on_it = np.abs(miss[inside]) <= np.abs(rise[inside]) / 4 + 0.02
     new = np.minimum(np.abs(share), np.abs(share - 1)) > 0.1

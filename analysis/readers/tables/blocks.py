@@ -85,7 +85,9 @@ def _starts_table(rows: Rows, index: int, cells: list[Cell], stop: int) -> bool:
     if sum(count_numbers(row) > 1 for row in following) < FEWEST_POINTS - 1:
         return False
     model = next(row for row in following if count_numbers(row) > 1)
-    if count_numbers(following[0]) < 1 or (cells[0] == "" and _is_value(model[0])):
+    rest = [row[1:] or [""] for row in following]
+    has_corner = cells[0] == "" and _is_value(model[0]) and not continues(cells[1:], rest)
+    if count_numbers(following[0]) < 1 or has_corner:
         return False
     numbering = [cell for cell in cells if cell != ""] == list(
         map(str, range(count_numbers(cells)))

@@ -186,7 +186,10 @@ def _find_separator(lines: list[str]) -> str:
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
         return max("\t;,", key=lambda separator: sum(separator in line for line in lines))
-    numeric = [row for row in tables[best] if _purity(row) == 1]
+    pure = {mark: [row for row in tables[mark] if _purity(row) == 1] for mark in (best, "\t")}
+    if best == " " and len(pure["\t"]) >= len(pure[best]) > 0:
+        best = "\t"  # spaces only part the words in a cell
+    numeric = pure[best]
     filled = {sum(map(bool, row)) for row in numeric}
     placed = {tuple(index for index, cell in enumerate(row) if cell) for row in numeric}
     padded = len(filled) == 1 and len(placed) > 1 and len(set(map(len, numeric))) > 1

@@ -290,3 +290,21 @@ def test_a_hold_beside_a_sweep_is_exported_and_reported(load, tmp_path, name):
     if name == "out.csv":
         write_report(analyze(found["hold"]), tmp_path / "report.html")
         assert "against Time (s)" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_space_in_one_cell_does_not_make_spaces_the_separator(load):
+    cells = ["about 0", *BIAS[1:]]
+    (curve,) = load(
+        "Bias (V)\tCapacitance (F)\tFrequency (Hz)\n" + rows(cells, C, 1e6, separator="\t")
+    )
+    assert (len(curve), curve.frequency, codes(curve)) == (12, 1e6, {"rows_left_out"})
+
+
+def test_an_empty_first_cell_is_no_corner_of_a_grid(load):
+    assert_iv(*load("time,V,I\n" + rows(["", *range(1, 15)], V, AMPS)))
+
+
+@pytest.mark.parametrize("header", ["V (V),I (A)\n", ""])
+def test_text_in_the_first_of_two_columns_readings(load, header):
+    (curve,) = load(header + rows(V, [f"about {AMPS[0]}", *AMPS[1:]]))
+    assert "rows_left_out" in codes(curve)
