@@ -130,8 +130,9 @@ def _column(name: str, value: Any) -> Columns:
         unit = value.get("unit") or value.get("units")
         name = f"{name} [{unit}]" if isinstance(unit, str) else name
         value = next((value[key] for key in _VALUES if key in value), None)
-    is_flat = isinstance(value, list) and not any(isinstance(item, list | dict) for item in value)
-    return {name: value} if is_flat and len(value) > 1 else {}
+    if not isinstance(value, list) or len(value) < 2 or any(map(_is_nested, value)):
+        return {}
+    return {name: value}
 
 
 def _family(name: str, value: Any, columns: Columns) -> Columns:

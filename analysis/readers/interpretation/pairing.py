@@ -88,7 +88,8 @@ def _times(table: Table) -> list[Column]:
         text, unit = column.heading.text, column.heading.unit
         if not (_TIME.fullmatch(text) or (unit and unit.text in SECONDS)):
             return False
-        return len(times := column.finite) >= FEWEST_POINTS and np.mean(np.diff(times) > 0) > 0.5
+        steps = np.diff(column.finite)
+        return len(steps) + 1 >= FEWEST_POINTS and bool(np.mean(steps > 0) > 0.5)
 
     return list(filter(is_time, table.holding(Quantity.OTHER)))
 

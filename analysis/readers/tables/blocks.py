@@ -133,10 +133,14 @@ def _cross_gap(rows: Rows, bodies: list[Body], pending: list[int], index: int) -
     inherited = last.headings if last and _same_shape(last, cells) else []
     body = Body(rows, index, header.headings if header else inherited)
     body.notes = notes
-    if header:
-        _set_aside(rows, body, [row for row in asides if row > header.rows[-1]])
-    else:
-        _set_aside(rows, body, [row for row in asides[-1:] if continues(rows.cells(row), below)])
+    for row in [row for row in asides if row > header.rows[-1]] if header else asides[-1:]:
+        own = rows.cells(row)
+        if continues(own, below):
+            body.left_out[EMPTY if _reason(own, len(cells)) == EMPTY else UNREADABLE].append(
+                row + 1
+            )
+        elif header:
+            _set_aside(rows, body, [row])
     bodies.append(body)
 
 

@@ -13,6 +13,11 @@ const USUAL = {
 const HINTS = {
   forward: "positive or negative",
   irradiance: "e.g. 100 mW/cm2",
+  area_uncertainty: "5 %",
+  richardson_uncertainty: "30 % of the material's",
+  temperature_uncertainty: "0.5 K",
+  sense_resistor: "e.g. 1 kohm",
+  current_scale: "e.g. 1e-6",
   light_power: "e.g. 5 mW",
 };
 

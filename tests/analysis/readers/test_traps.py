@@ -305,6 +305,8 @@ def test_an_empty_first_cell_is_no_corner_of_a_grid(load):
 
 
 @pytest.mark.parametrize("header", ["V (V),I (A)\n", ""])
-def test_text_in_the_first_of_two_columns_readings(load, header):
-    (curve,) = load(header + rows(V, [f"about {AMPS[0]}", *AMPS[1:]]))
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_word_before_the_first_reading_is_warned_of(load, header, separator):
+    text = header + rows(V, [f"about {AMPS[0]}", *AMPS[1:]])
+    (curve,) = load(text.replace(",", separator))
     assert "rows_left_out" in codes(curve)
