@@ -8,6 +8,7 @@ from typing import Any
 from ..common.errors import DiodelabError, InputError
 from .curve import Curve, Device, Notice, SeriesTable
 from .results import (
+    AdmittanceResult,
     Analysis,
     Comparison,
     CurveResult,
@@ -18,6 +19,7 @@ from .results import (
 )
 
 __all__ = [
+    "AdmittanceResult",
     "Analysis",
     "Comparison",
     "Curve",

@@ -20,10 +20,7 @@ def cross_check(
     curves: list[CurveResult], indices: list[int], windows: Mapping[str, Window]
 ) -> None:
     """Updates `curves` in place; `indices` are those of one device."""
-    for repeats in same_temperatures(
-        [curves[index].curve.temperature or 0.0 for index in indices], 2 * SAME_TEMPERATURE
-    ):
-        together = [indices[position] for position in repeats]
+    for together in _by_temperature(curves, indices):
         of_current = [index for index in together if curves[index].curve.kind == "iv"]
         sweeps = [curves[index] for index in of_current]
         for index in of_current:
@@ -32,7 +29,18 @@ def cross_check(
         for index in together:
             if curves[index].curve.kind == "cv":
                 curves[index] = _with_resistance(curves[index], sweeps, windows_of(windows, index))
+
+
+def check_barriers(curves: list[CurveResult], indices: list[int]) -> None:
+    """Likewise, once the C-V curves have their final values."""
+    for together in _by_temperature(curves, indices):
         _check_barriers(curves, together)
+
+
+def _by_temperature(curves: list[CurveResult], indices: list[int]) -> list[list[int]]:
+    kelvins = [curves[index].curve.temperature or 0.0 for index in indices]
+    repeats = same_temperatures(kelvins, 2 * SAME_TEMPERATURE)
+    return [[indices[position] for position in positions] for positions in repeats]
 
 
 def _with_resistance(

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..common.errors import InputError
-from . import cv, iv
+from . import admittance, cv, iv
 from . import series as series_methods
 from .comparison import compare
-from .cross_check import cross_check
+from .cross_check import check_barriers, cross_check
 from .curve import Curve, Notice, SeriesTable
 from .devices import Specimen, specimens, with_their_capacitance
 from .hold import analyze_hold
@@ -24,7 +24,8 @@ _LEAST_SPAN = 5.0  # K: less is a room's drift, not a series
 
 
 def method_names() -> list[str]:
-    return [method.name for family in (iv, cv, series_methods) for method in family.METHODS]
+    families = (iv, cv, admittance, series_methods)
+    return [method.name for family in families for method in family.METHODS]
 
 
 def analyze_curve(curve: Curve, windows: Mapping[str, Window] = {}) -> CurveResult:
@@ -60,13 +61,16 @@ def assemble(
         devices = [Specimen(devices[0].name, list(range(len(curves))), named=False)]
     for device in devices:
         cross_check(curves, device.indices, windows)
+    by_frequency = admittance.analyze_admittance(curves, series, windows)
+    for device in devices:
+        check_barriers(curves, device.indices)
     members = {device.name: [curves[index] for index in device.indices] for device in devices}
     found = [
         _named(series_methods.analyze_sweeps(members[device.name], windows, notices), device)
         for device in devices
         if series or _spans_temperatures(members[device.name])
     ]
-    return Analysis(curves, found, compare(members))
+    return Analysis(curves, found, compare(members), admittance=by_frequency)
 
 
 def _with_known_material(measured: Measured) -> Measured:

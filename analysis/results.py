@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from .curve import Array, Curve, Device, Notice
 
@@ -179,6 +179,8 @@ class SeriesResult:
     simulated: bool = False
     curves: tuple[CurveResult, ...] = field(default=(), repr=False)  # the device's, C-V too
 
+    against: ClassVar[str] = "temperature"  # what differs from curve to curve
+
     def __post_init__(self) -> None:
         vars(self)["best"] = _determined(self.best)
 
@@ -196,6 +198,19 @@ class SeriesResult:
             "methods": _each(self.methods),
             "warnings": [notice._asdict() for notice in self.warnings],
         }
+
+
+@dataclass(frozen=True, eq=False)
+class AdmittanceResult(SeriesResult):
+    """One device at one temperature and several frequencies. Its methods' windows are in volts."""
+
+    frequencies: tuple[float, ...] = ()  # Hz
+
+    against: ClassVar[str] = "frequency"
+
+    def to_json(self) -> dict[str, Any]:
+        kelvin = self.temperatures[0] if self.temperatures else None
+        return super().to_json() | {"temperature": kelvin, "frequencies": list(self.frequencies)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,6 +247,12 @@ class Analysis:
     series: list[SeriesResult] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
     errors: list[Failure] = field(default_factory=list)
+    admittance: list[AdmittanceResult] = field(default_factory=list)
+
+    @property
+    def combined(self) -> list[SeriesResult]:
+        """What several curves say together: the series, then the admittance."""
+        return [*self.series, *self.admittance]
 
     def to_json(self) -> dict[str, Any]:
         """What `analyze --json` prints."""
@@ -239,6 +260,7 @@ class Analysis:
             "schema": SCHEMA,
             "curves": [result.to_json() for result in self.curves],
             "series": [result.to_json() for result in self.series],
+            "admittance": [result.to_json() for result in self.admittance],
             "comparisons": [result.to_json() for result in self.comparisons],
             "errors": [{"source": item.source, "message": item.message} for item in self.errors],
         }

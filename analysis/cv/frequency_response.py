@@ -97,7 +97,7 @@ def _dispersion_notice(capacitance: Array, corrected: bool) -> tuple[Notice, ...
 
 def _plot(name: str, label: str, traces: tuple[Trace, ...], span: Window) -> Plot:
     title = f"{name.capitalize()} against frequency"
-    y_log = name == "conductance" and bool(np.all(traces[0].y > 0))
+    y_log = name == "conductance"
     return Plot(f"{name}_frequency", title, "Frequency (Hz)", label, traces, True, y_log, span)
 
 

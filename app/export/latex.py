@@ -103,7 +103,7 @@ def _curve_tables(analysis: Analysis) -> Iterator[_Table]:
 
 
 def _series_tables(analysis: Analysis) -> Iterator[_Table]:
-    for series in analysis.series:
+    for series in analysis.combined:
         found = {"Best values": series.best}
         found |= {method.title: method.parameters for method in series.methods.values()}
         rows = [

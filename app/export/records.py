@@ -44,7 +44,7 @@ def labels(analysis: Analysis) -> list[str]:
 
 
 def named_results(analysis: Analysis) -> list[tuple[str, CurveResult | SeriesResult]]:
-    series = [(marked(series_title(item, " "), item.simulated), item) for item in analysis.series]
+    series = [(marked(series_title(item, " "), item.simulated), item) for item in analysis.combined]
     return [*zip(labels(analysis), analysis.curves, strict=True), *series]
 
 

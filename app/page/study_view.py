@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis import (
+    AdmittanceResult,
     Analysis,
     Comparison,
     Curve,
@@ -56,7 +57,12 @@ def study_view(
 
 def _subjects(analysis: Analysis) -> Iterator[tuple[str, Subject]]:
     """A curve's number is the one that `--window METHOD@N` takes."""
-    kinds = {"series": analysis.series, "devices": analysis.comparisons, "curve": analysis.curves}
+    kinds = {
+        "series": analysis.series,
+        "admittance": analysis.admittance,
+        "devices": analysis.comparisons,
+        "curve": analysis.curves,
+    }
     for kind, results in kinds.items():
         yield from ((f"{kind}-{number}", result) for number, result in enumerate(results, 1))
 
@@ -76,7 +82,7 @@ def _listed(analysis: Analysis) -> Iterator[Json]:
 def _subject(key: str, result: Subject, windows: Mapping[str, Window], wish: str) -> Json:
     methods = {"scaling": result.scaling} if isinstance(result, Comparison) else result.methods
     number = f"@{key.partition('-')[2]}" if isinstance(result, CurveResult) else ""
-    is_series = isinstance(result, SeriesResult)
+    is_series = isinstance(result, SeriesResult) and result.against == "temperature"
     rows = [
         {
             "name": name,
@@ -167,6 +173,7 @@ def _summary(result: Subject) -> Json:
 def _method(method: MethodResult, result: Subject, asked: Window | None) -> Json:
     curve = result.curve if isinstance(result, CurveResult) else None
     unit = "K" if curve is None else "Hz" if isinstance(curve.frequency, np.ndarray) else "V"
+    unit = "V" if isinstance(result, AdmittanceResult) else unit
     figures = list(method_figures(method, unit))
     swept = isinstance(result, CurveResult) and result.curve.kind != "hold"
     if swept and not any(is_against(p, unit) for p in method.plots):

@@ -18,6 +18,7 @@ MOST_NAMED = 7  # curves that a legend can tell apart
 _MOST_TEMPERATURES = 15
 _MOST_IN_FULL = 45  # figures of curves; past it, each group keeps only its first
 _MOST_GROUPS = 40
+_MOST_ADMITTANCES = 3  # that get every figure
 _ROOM_DRIFT = 5.0  # K
 _KINDS = ("iv", "cv", "hold")
 _RESIDUALS = "_residuals"
@@ -87,6 +88,7 @@ def choose_figures(analysis: Analysis) -> Figures:
     else:
         mains = [chart for group in drawn for kind in kinds for chart in _main_charts(group, kind)]
         galleries = [Gallery("The curves", mains), *_overlaid_series(analysis.series)]
+    galleries += _admittance_galleries(analysis.admittance)
     simulated = any(result.curve.simulated for result in analysis.curves)
     comparisons = [
         Gallery("", _charts(list(_layers([item.scaling], simulated=simulated))))
@@ -159,6 +161,14 @@ def _series_gallery(group: _Group) -> Gallery:
     return Gallery(f"{group.title}: against temperature", _charts(list(layers)))
 
 
+def _admittance_galleries(everything: Sequence[SeriesResult]) -> Iterator[Gallery]:
+    """Of many, each keeps only its readings with the fitted circuit."""
+    for item in everything[:_MOST_GROUPS]:
+        layers = list(_layers(list(item.methods.values()), simulated=item.simulated))
+        charts = _charts(layers if len(everything) <= _MOST_ADMITTANCES else layers[:2])
+        yield Gallery(f"{series_title(item)}: against frequency", charts)
+
+
 def _overlaid_series(everything: list[SeriesResult]) -> Iterator[Gallery]:
     for start in range(0, min(len(everything), 2 * MOST_NAMED), MOST_NAMED):
         layers = [
@@ -199,6 +209,13 @@ def _charts(layers: list[Layer], temperatures: Sequence[int] = ()) -> list[Chart
     for alike in grouped(
         layers, lambda item: (item.plot.name, item.plot.x_label, item.plot.y_label)
     ):
+        # They share their axes, so one that needs a logarithmic axis gets it for all.
+        logs = {key: any(getattr(item.plot, key) for item in alike) for key in ("x_log", "y_log")}
+        alike = (
+            [item._replace(plot=replace(item.plot, **logs)) for item in alike]
+            if len(alike) > 1
+            else alike
+        )
         kelvins = {round(layer.temperature or 0.0) for layer in alike}
         chart = Chart(alike[0].plot.name, alike)
         if temperatures and len(kelvins) > 1:

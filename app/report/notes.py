@@ -52,7 +52,7 @@ class Source(NamedTuple):
 
 def warnings(analysis: Analysis) -> list[Topic]:
     """By code."""
-    results = [*analysis.curves, *analysis.series, *analysis.comparisons]
+    results = [*analysis.curves, *analysis.combined, *analysis.comparisons]
     return _merged(results, [result.warnings for result in results])
 
 
@@ -78,7 +78,7 @@ def unapplied(results: Sequence[CurveResult]) -> list[Topic]:
 
 def assumptions(analysis: Analysis) -> list[Topic]:
     """A constant with one value needs no list of the results that use it."""
-    results = [*analysis.curves, *analysis.series]
+    results = [*analysis.curves, *analysis.combined]
     return [
         Topic(subject, said if len(said) > 1 else [said[0]._replace(about="")])
         for subject, said in _merged(results, [_worded(item.assumptions) for item in results])
@@ -106,7 +106,7 @@ def sources(analysis: Analysis) -> Iterator[Source]:
 def references(analysis: Analysis) -> dict[str, list[str]]:
     """Each publication, with the methods that come from it."""
     cited: defaultdict[str, dict[str, None]] = defaultdict(dict)
-    for result in (*analysis.curves, *analysis.series):
+    for result in (*analysis.curves, *analysis.combined):
         for method in result.methods.values():
             if method.reference and not method.skipped:
                 cited[method.reference][method.title] = None
@@ -151,7 +151,8 @@ def _shortest_names(curves: list[Curve]) -> list[str]:
 
 def _name(result: _Result, several_series: bool) -> str:
     if isinstance(result, SeriesResult):
-        return series_title(result, ", ") if several_series else "the series"
+        alone = "the series" if result.against == "temperature" else "all frequencies"
+        return series_title(result, ", ") if several_series else alone
     kelvin = result.temperature if isinstance(result, Comparison) else None
     return f"the devices at {temperature_text(kelvin)}" if kelvin else "the devices"
 

@@ -31,18 +31,18 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
     else:
         for _, together in groupby(numbered, key=lambda item: item[1].curve.source):
             blocks.append(_file_in_brief(list(together)))
-    for series in analysis.series:
+    for series in analysis.combined:
         more = [
             _budget(series) if details else None,
             _facts(series.understood),
-            _methods(series.methods, of_series=True),
+            _methods(series.methods, of_series=series.against == "temperature"),
             _facts(series.assumptions),
         ]
         blocks.append(series_summary(series.to_json(), wording.series_title(series), more))
     blocks += map(_comparison, analysis.comparisons)
     if len(numbered) > FEW_CURVES and not details:
         blocks.append(Text("For every method on every curve, add --details or --report.", "dim"))
-    if not details and any(result.best for result in (*analysis.curves, *analysis.series)):
+    if not details and any(result.best for result in (*analysis.curves, *analysis.combined)):
         blocks.append(Text(_TOTALS, "dim"))
     screen = console()
     for index, block in enumerate(blocks):
@@ -52,7 +52,7 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
 def show_warnings(analysis: "Analysis") -> None:
     """On standard error, beside numbers that go somewhere else."""
     lines = list(_gathered_warnings(list(enumerate(analysis.curves, 1))))
-    lines += (warning_line(*notice) for series in analysis.series for notice in series.warnings)
+    lines += (warning_line(*notice) for item in analysis.combined for notice in item.warnings)
     show(console(stderr=True), *lines)
 
 
@@ -85,9 +85,10 @@ def series_summary(
     """From the series as JSON, which is how a run announces it."""
     if not title and (kelvins := series["temperatures"]):
         title = wording.span_text(min(kelvins), max(kelvins), "K")
+    kind = "Admittance" if "frequencies" in series else "Temperature series"
     mechanism = Text.assemble((wording.mechanism_name(series["mechanism"]), "bold"), ". ")
     return _block(
-        _title(f"Temperature series: {title}", series["simulated"]),
+        _title(f"{kind}: {title}", series["simulated"]),
         mechanism + plain(sentence(series["evidence"])),
         _best(series["best"], {}),
         *(warning_line(**notice) for notice in series["warnings"]),

@@ -23,7 +23,7 @@ _LONG_START = 16  # characters
 def window_text(method: MethodResult, of_series: bool = False) -> str:
     if method.window is None:
         return ""
-    in_hertz = any(plot.x_label.endswith("(Hz)") for plot in method.plots)
+    in_hertz = any(plot.window and plot.x_label.endswith("(Hz)") for plot in method.plots)
     return span_text(*method.window, "K" if of_series else "Hz" if in_hertz else "V")
 
 
@@ -59,12 +59,14 @@ def curve_names(curves: Sequence[Curve], separator: str = " · ", cut: bool = Tr
 
 
 def series_title(series: SeriesResult, separator: str = " · ") -> str:
-    """`D1 · 300 to 400 K`."""
+    """`D1 · 300 to 400 K`, or for an admittance `D1 · 300 K · 1 kHz to 1 MHz`."""
     files = [file_name(source) for source in series.sources if source]
-    name = series.device.name or (files[0] if len(files) == 1 else "Temperature series")
-    if not series.temperatures:
-        return name
-    return name + separator + span_text(min(series.temperatures), max(series.temperatures), "K")
+    frequencies = getattr(series, "frequencies", ())
+    unnamed = "All frequencies" if frequencies else "Temperature series"
+    name = series.device.name or (files[0] if len(files) == 1 else unnamed)
+    ranges = ((series.temperatures, "K"), (frequencies, "Hz"))
+    spans = (span_text(min(values), max(values), unit) for values, unit in ranges if values)
+    return separator.join([name, *spans])
 
 
 def file_name(source: str) -> str:
