@@ -1,6 +1,7 @@
 """Methods for one C-V curve."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,9 @@ def analyze_cv(
         if _is_frequency_sweep(curve):
             readings = usable_readings(curve, properties.area, findings)
             methods = apply_all(FREQUENCY_METHODS, readings, windows)
-            best = methods["frequency_response"].parameters
+            fitted = methods["frequency_response"]
+            best = frequency_response.with_errors_of(curve, fitted.parameters)
+            methods["frequency_response"] = replace(fitted, parameters=best)
             omitted = dict.fromkeys(_NEEDS, "a frequency sweep does not give it; sweep the bias")
         else:
             methods = _bias_methods(curve, properties, windows, resistance, findings)

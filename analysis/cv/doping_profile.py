@@ -1,9 +1,11 @@
 """N = −2 / (q ε S² d(1/C²)/dV) against the depletion depth W = ε S / C."""
 
 import math
+from functools import partial
 
 import numpy as np
 
+from ..budget import Shift, with_budget
 from ..constants import BOLTZMANN, CHARGE, VACUUM_PERMITTIVITY
 from ..curve import Array
 from ..method import Method
@@ -40,6 +42,7 @@ def doping_profile(depletion: Depletion, window: Window | None) -> MethodResult:
         "doping_shallow": Parameter(float(doping[0]), float(stderr[0]), "cm⁻³"),
         "doping_deep": Parameter(float(doping[-1]), float(stderr[-1]), "cm⁻³"),
     }
+    found = with_budget(found, depletion.shifts, partial(_shifted, found))
     details: dict[str, object] = {"depth_nm": depth, "doping": doping, "stderr": stderr}
     if depletion.temperature:
         debye = epsilon * BOLTZMANN * depletion.temperature / (CHARGE * np.median(doping))
@@ -48,6 +51,11 @@ def doping_profile(depletion: Depletion, window: Window | None) -> MethodResult:
     labels = "Doping profile", "Depletion depth (nm)", "Doping (cm⁻³)"
     plot = Plot("doping_profile", *labels, (trace,), y_log=bool(doping.max() > 5 * doping.min()))
     return MethodResult(found, (float(x[0]), float(x[-1])), plots=(plot,), details=details)
+
+
+def _shifted(found: dict[str, Parameter], shift: Shift) -> dict[str, float]:
+    factor = shift.voltage_gain * (shift.capacitance / shift.area) ** 2
+    return {name: item.value * factor for name, item in found.items()}
 
 
 def _local_lines(x: Array, y: Array) -> tuple[Array, Array, Array, Array]:

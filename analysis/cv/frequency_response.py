@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..curve import Array, Notice
+from ..budget import Shift, shifts, with_budget
+from ..curve import Array, Curve, Notice
 from ..estimates import Parameters
 from ..method import Method
 from ..regression import fit_linear
@@ -53,6 +54,19 @@ def _model(values: Array, frequency: Array) -> Complex:
     capacitance, resistance, conductance = values
     junction = conductance + 2j * math.pi * frequency * capacitance
     return junction / (1 + junction * resistance)
+
+
+def with_errors_of(curve: Curve, found: dict[str, Parameter]) -> dict[str, Parameter]:
+    """The budget: the meter's gain scales the admittance, and the area scales a density."""
+
+    def shifted(shift: Shift) -> dict[str, float]:
+        def moved(item: Parameter) -> float:
+            factor = shift.capacitance / (shift.area if "cm²" in item.unit else 1.0)
+            return item.value * (factor if item.unit.startswith("F") else 1 / factor)
+
+        return {name: moved(item) for name, item in found.items()}
+
+    return with_budget(found, shifts(curve.device, curve.accuracy), shifted)
 
 
 def _fit(frequency: Array, measured: Complex, per_area: bool) -> tuple[Array, Parameters]:

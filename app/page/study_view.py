@@ -175,8 +175,8 @@ def _method(method: MethodResult, result: Subject, asked: Window | None) -> Json
     unit = "K" if curve is None else "Hz" if isinstance(curve.frequency, np.ndarray) else "V"
     unit = "V" if isinstance(result, AdmittanceResult) else unit
     figures = list(method_figures(method, unit))
-    swept = isinstance(result, CurveResult) and result.curve.kind != "hold"
-    if swept and not any(is_against(p, unit) for p in method.plots):
+    is_placed = any(is_against(plot, unit) for plot in method.plots)
+    if isinstance(result, CurveResult) and result.curve.kind != "hold" and not is_placed:
         plot = _context(result.curve, result.polarity, method.window)
         figures.append(figure_json(plot) | {"scale": window_scale(plot, unit)})
     return {

@@ -151,3 +151,18 @@ def test_every_output_gives_the_total_and_the_budget(tmp_path, capsys):
         assert "0.800 ± 0.008" in text.replace("\\pm", "±")
         assert "7.8 meV" in text
         assert "30 %, by default" in text.replace("&nbsp;", " ")
+
+
+def test_every_doping_and_capacitance_carries_the_meter_and_the_area():
+    bias, hertz, meter = np.linspace(0, -3, 31), np.logspace(3, 6, 31), Accuracy(0, 0, 0, 0.01)
+    known = {"temperature": 300, "accuracy": meter, "device": diode().device}
+    swept = Curve(voltage=bias, capacitance=3e-10 / np.sqrt(1 - bias / 0.7), **known)
+    flat = {"capacitance": np.full(31, 3e-10), "conductance": np.full(31, 1e-6)}
+    first, second = analyze(
+        [swept, Curve(voltage=0 * bias, frequency=hertz, **flat, **known)]
+    ).curves
+    for doping in (first.best["doping"], first.methods["doping_profile"].parameters["doping_deep"]):
+        shares = [doping.budget[source] / doping.value for source in ("area", "capacitance_gain")]
+        assert shares == pytest.approx([math.exp(-0.1) - 1, 0.0201], rel=0.01)
+    assert second.best["capacitance"].systematic == pytest.approx(3e-12, rel=0.01, abs=0)
+    assert second.best["shunt_resistance"].budget["capacitance_gain"] < 0
