@@ -11,6 +11,7 @@ from .setup import Sample
 
 def notes_on(protocol: Protocol, plan: Plan, seconds: list[float], rack: Rack) -> Iterator[str]:
     content = protocol.content
+    yield from protocol.document.notes
     if rack.thermostat is None and content.sample.temperature is None:
         yield "The bench has no thermometer: state the sample's 'temperature' for the analysis."
     yield from rack.notes()

@@ -72,6 +72,6 @@ def test_a_tab_that_does_not_indent_is_accepted(right, typed):
 
 
 def test_a_name_that_a_comment_cuts_short_gets_a_note():
-    notes = parse_protocol(GOOD.replace("first", "Wafer #3")).document.notes
+    notes = check(parse_protocol(GOOD.replace("first", "Wafer #3"))).notes
     assert any("line 1" in note and 'write "Wafer #3" in quotes' in note for note in notes)
     assert parse_protocol(GOOD.replace("first", "first  # a remark")).document.notes == ()

@@ -1,5 +1,6 @@
 """What a request may not do."""
 
+import contextlib
 import json
 import socket
 import sys
@@ -18,9 +19,9 @@ SIMULATED = {"sample": "shipped:au-gaas"}
 
 
 def link(path, target):
-    try:
+    with contextlib.suppress(OSError):
         path.symlink_to(target, target.is_dir())
-    except OSError:
+    if not path.is_symlink():  # Wine reports success, and makes none
         pytest.skip("this account may not make symbolic links")
 
 

@@ -36,8 +36,8 @@ def test_the_command_line_repeats_the_saved_analysis(client, folder, files):
         "study", files=files, choices=CHOICES, subject="curve-2", method="cheung", save=True
     )
     command = view["command"].replace("diodelab", "", 1)
-    assert "--window cheung@2=0.15V:0.3V --window richardson=290K:330K" in command
     words = [word.strip('"') for word in shlex.split(command, posix=os.name != "nt")]
+    assert "--window cheung@2=0.15V:0.3V --window richardson=290K:330K" in " ".join(words)
     program = [sys.executable, "-c", "from diodelab.app.cli import main; main()", *words, "--json"]
     repeated = json.loads(
         subprocess.run(program, cwd=folder, capture_output=True, check=True).stdout
