@@ -10,9 +10,12 @@ from ..acquisition.engine.job import latest_bench
 from ..acquisition.protocol.bench import Bench, parse_bench
 from ..acquisition.protocol.plan import Plan, make_plan
 from ..acquisition.protocol.schema import Protocol
+from ..acquisition.protocol.settings import role_of, source_of
 from ..acquisition.steps.vary import SetCondition
 from ..common.errors import InputError
 from ..common.quantities import format_quantity, parse_quantity
+from ..drivers.instruments.e4980a import E4980A
+from ..drivers.instruments.keithley2400 import Keithley2400
 from ..runfile.reader import load_run
 from ..sim.emulators.device import SECOND_SOURCE_LIMITS
 from ..sim.operator import irradiance
@@ -64,7 +67,18 @@ def _instruments_for(plan: Plan) -> list[str]:
             values.setdefault(step.name, []).append(str(step.value))
     sourced = [name for name, own in values.items() if name.isidentifier() and all(map(_fits, own))]
     sources = [f"keithley2400:sets={name}:name={name}_source" for name in sourced]
-    return [*DEFAULT_INSTRUMENTS, *["switch"] * bool(plan.devices), *sources]
+    return [*_reaching(plan), *["switch"] * bool(plan.devices), *sources]
+
+
+def _reaching(plan: Plan) -> list[str]:
+    """The usual instruments, with what a high voltage needs."""
+    drives = [step.drive for step in plan.distinct() if step.drive]
+    biases = [abs(end) for each in drives if source_of(each) == "voltage" for end in each.span]
+    for_cv = [abs(end) for each in drives if role_of(each) == "cv" for end in each.span]
+    source, *others = DEFAULT_INSTRUMENTS
+    if max(biases, default=0) > Keithley2400.corners[-1][0]:
+        source = "keithley2410"
+    return [source, *others, *["bias_tee"] * (max(for_cv, default=0) > E4980A.most_bias)]
 
 
 def _fits(value: str) -> bool:

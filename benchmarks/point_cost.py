@@ -61,7 +61,9 @@ def with_diodelab(points: int, folder: Path, batch: int = 1) -> None:
 
     instrument: Any = Instant()
     instrument.measure = measure
-    with mock.patch("diodelab.drivers.rack.iv_sweepers", return_value={"thermostat": instrument}):
+    with mock.patch(
+        "diodelab.drivers.rack.sweepers", return_value=({"thermostat": instrument}, {})
+    ):
         bench = parse_bench("instruments: {thermostat: {model: manual}}")
         run(parse_protocol(PROTOCOL.format(points=points)), bench, folder / "run.h5")
 

@@ -20,7 +20,7 @@ from .roles import (
 
 if TYPE_CHECKING:
     from .base import Driver
-    from .third_party import PyMeasureCV, PyMeasureIV, PyMeasureThermostat
+    from .instruments.outside.bases import PyMeasureCV, PyMeasureIV, PyMeasureThermostat
 
 __all__ = [
     "CVLevel",
@@ -44,4 +44,4 @@ def __getattr__(name: str) -> Any:
     """PyMeasure is imported only when it is needed."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".third_party", __name__), name)
+    return getattr(import_module(".instruments.outside.bases", __name__), name)

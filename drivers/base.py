@@ -50,7 +50,7 @@ class Part(ABC, Generic[EntryType]):
     made safe, by a run or by its guardian, whatever its role and its language.
     """
 
-    title: ClassVar[str] = "instrument"
+    title: str = "instrument"
     entry_type: ClassVar[type[Entry]] = Entry
     energises: ClassVar[bool] = True  # whether it has an output that can be left on
     still_on: ClassVar[str] = f"is still on, though told {OFF_ATTEMPTS} times"
@@ -130,8 +130,8 @@ class Driver(Part[BusEntryType], Instrument):
     """An instrument on a bus. Unless told otherwise, it answers `*IDN?` and ends lines with LF."""
 
     entry_type = BusEntry
-    dialect: ClassVar[Dialect] = Dialect(("GPIB", "USB", "LAN", "RS-232"), serial=Serial(BAUDS))
-    identity_pattern: ClassVar[str] = ""  # searched for in the identity
+    dialect: Dialect = Dialect(("GPIB", "USB", "LAN", "RS-232"), serial=Serial(BAUDS))
+    identity_pattern: str = ""  # searched for in the identity
 
     def __init__(self, name: str, entry: BusEntryType, surroundings: Surroundings) -> None:
         Part.__init__(self, name, entry, surroundings)

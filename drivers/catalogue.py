@@ -1,6 +1,8 @@
 """The models that a bench file can name: ours, and those that other packages add."""
 
+from functools import partial
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError, suggestion
@@ -32,8 +34,11 @@ from .instruments.lakeshore335 import LakeShore335
 from .instruments.lakeshore336 import LakeShore336
 from .instruments.manual import ManualThermostat
 from .instruments.mercuryitc import MercuryITC
+from .instruments.outside import local_code
+from .instruments.outside.mapped import MappedMeter, MappedSource, MappedThermostat
 from .instruments.switch import ScpiSwitch
 from .instruments.thermocouple import Thermocouple
+from .roles.combined.bias_tee import BiasTee
 
 ENTRY_POINT_GROUP = "diodelab.instruments"
 
@@ -76,22 +81,35 @@ MODELS: dict[str, type[Part[Any]]] = {
     "keithley707b": Keithley707B,
     "keithley7001": Keithley7001,
     "keysight34970a": Keysight34970A,
+    "bias_tee": BiasTee,
+}
+MAPPED: dict[str, type[Part[Any]]] = {
+    "pymeasure_iv": MappedSource,
+    "pymeasure_cv": MappedMeter,
+    "pymeasure_thermostat": MappedThermostat,
 }
 
 
-def model_named(name: str) -> type[Part[Any]]:
-    if ours := MODELS.get(name.lower().replace(" ", "")):
+def model_named(name: str, folder: Path | None = None) -> type[Part[Any]]:
+    """`folder` is where the bench's own code is, if it may have any."""
+    if ours := (MODELS | MAPPED).get(name.lower().replace(" ", "")):
         return ours
-    added = {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
-    if name not in added:
-        raise InputError(f"unknown model '{name}'; {suggestion(name, [*MODELS, *added])}")
+    if ":" in name:
+        load = partial(local_code.load, local_code.file_of(name, folder), name.rpartition(":")[2])
+    elif name in (added := entry_points(group=ENTRY_POINT_GROUP)).names:
+        load = added[name].load
+    else:
+        known = [*MODELS, *MAPPED, *added.names]
+        raise InputError(f"unknown model '{name}'; {suggestion(name, known)}")
     try:
-        model = added[name].load()
-    except Exception as error:  # another package's code can raise anything
+        model = load()
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:  # other people's code can raise anything
         raise InputError(f"the driver for '{name}' cannot be loaded: {error!r}") from error
     if not (isinstance(model, type) and issubclass(model, Part)):
         bases = "PyMeasureIV, PyMeasureCV, PyMeasureThermostat or Driver"
-        raise InputError(f"the driver for '{name}', {added[name].value}, is not a {bases}")
+        raise InputError(f"the driver for '{name}' is not a {bases}")
     if missing := sorted(model.__abstractmethods__) or undeclared(model):
         raise InputError(f"the driver for '{name}' lacks {', '.join(missing)}")
     return model

@@ -1,8 +1,8 @@
 """What a bench file says about one instrument, and about the wiring. Models add their own keys."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, PrivateAttr
 
 from ..common.documents import Amperes, Hertz, Section, Volts, quantity
 from .link.address import canonical, canonical_adapter
@@ -26,9 +26,21 @@ class SourceLimits(Section):
 
 class Entry(Section):
     model: str
+    ammeter: str | None = None  # the instrument in this source's low lead
     sets: str | None = Field(None, min_length=1)  # a condition, which this source then serves
     limits: SourceLimits | None = None
     calibration: dict[str, str] = Field(default_factory=dict)  # the condition's values: the levels
+
+    _driver: Any = PrivateAttr(None)
+
+    @property
+    def driver(self) -> Any:
+        """The model's class, as it was loaded with the bench: its file may change during a run."""
+        return self._driver
+
+    def with_driver(self, driver: type) -> Self:
+        self._driver = driver
+        return self
 
 
 class BusEntry(Entry):

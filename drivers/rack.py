@@ -8,12 +8,12 @@ from typing import Any
 from ..common.errors import InputError, suggestion
 from ..common.operator import Request
 from .base import Driver, Part, Surroundings, in_role
-from .catalogue import model_named
 from .entries import Entry, Wiring
 from .errors import BenchError, refuse
 from .link.visa import load_back_ends
+from .notes import USES, notes_on
 from .roles import CVRole, IVRole, SweepRole, Thermostat
-from .roles.combined.assembly import SAMPLE_ROLES, iv_sweepers
+from .roles.combined.assembly import SAMPLE_ROLES, sweepers
 from .roles.condition import Condition
 from .roles.sweep import Watch
 from .roles.switch import Switch
@@ -40,7 +40,7 @@ class Rack:
             surroundings, wiring=Wiring.model_construct(mains=surroundings.wiring.mains)
         )
         self.parts: dict[str, Part[Any]] = {
-            name: model_named(entry.model)(name, entry, elsewhere if entry.sets else surroundings)
+            name: entry.driver(name, entry, elsewhere if entry.sets else surroundings)
             for name, entry in entries.items()
         }
         for part in self.parts.values():
@@ -48,8 +48,8 @@ class Rack:
         self.drivers = [part for part in self.parts.values() if isinstance(part, Driver)]
         self.meanwhile: Callable[[], None] = lambda: None  # during a ramp; it may raise to end it
         watch = Watch(self._confirm, lambda: self.meanwhile())
-        sweepers = iv_sweepers(self.parts)
-        self.conditions = self._conditions(sweepers, watch._replace(confirm=lambda: None))
+        sources, meters = sweepers(self.parts)
+        self.conditions = self._conditions(sources, watch._replace(confirm=lambda: None))
         sign = surroundings.wiring.sign
         self._sweeping: dict[str, dict[str, SweepRole[Any, Any, Any]]] = {
             role: {
@@ -57,10 +57,7 @@ class Rack:
                 for name, sweeper in found.items()
                 if not entries[name].sets
             }
-            for role, kind, found in (
-                ("iv", IVRole, sweepers),
-                ("cv", CVRole, in_role(self.parts, "cv")),
-            )
+            for role, kind, found in (("iv", IVRole, sources), ("cv", CVRole, meters))
         }
         self.iv: IVRole | None = self._first("iv")
         self.cv: CVRole | None = self._first("cv")
@@ -85,17 +82,8 @@ class Rack:
         return list(dict.fromkeys(name for each in self._switches for name in each.entry.devices))
 
     def notes(self) -> list[str]:
-        """Names the instruments that no step of ours would use."""
-        found = []
-        for role, words in {**ROLE_NAMES, "thermostat": "the temperature"}.items():
-            names = list(self.in_role(role))
-            found += [
-                f"{name} is only kept off, as {names[0]} is used for {words}."
-                + " To drive a lamp, a gate or a heater with it, give it 'sets'." * (role == "iv")
-                for name in names[1:]
-                if "voltmeter" not in self.parts[name].roles
-            ]
-        return found
+        """Names the local code that is loaded, and the instruments that would go unused."""
+        return list(notes_on(self.parts, {role: list(self.in_role(role)) for role in USES}))
 
     def warm_up(self) -> None:
         """Loads the VISA libraries, so that a later `make_safe` starts at once. Touches nothing."""
@@ -188,7 +176,7 @@ class Rack:
     def _first(self, role: str) -> Any:
         return next(iter(self.in_role(role).values()), None)
 
-    def _conditions(self, sweepers: Mapping[str, Any], watch: Watch) -> dict[str, Condition]:
+    def _conditions(self, sources: Mapping[str, Any], watch: Watch) -> dict[str, Condition]:
         found: dict[str, Condition] = {}
         for name, part in self.parts.items():
             entry = part.entry
@@ -196,12 +184,12 @@ class Rack:
                 if key := "limits" * bool(entry.limits) or "calibration" * bool(entry.calibration):
                     cause = f"'{key}' goes with 'sets'; the sample's limits are in the protocol"
                     raise BenchError(name, key, cause)
-            elif name not in sweepers:
+            elif name not in sources:
                 raise BenchError(name, "sets", "only a source of voltage or current can set one")
             elif other := found.get(entry.sets):
                 raise BenchError(name, "sets", f"{other.instrument} sets {entry.sets} already")
             else:
-                source = IVRole(sweepers[name], 1, self._surroundings.clock, watch)
+                source = IVRole(sources[name], 1, self._surroundings.clock, watch)
                 found[entry.sets] = Condition(part, source)
         return found
 
@@ -220,6 +208,8 @@ class Rack:
     def _sources_off(self) -> None:
         for role in self._sweep_roles():
             role.ramp_down()
+        for role in self._sweep_roles():
+            role.discharge()
         for part in self.parts.values():
             if SAMPLE_ROLES.intersection(part.roles) and not part.entry.sets:
                 part.off()

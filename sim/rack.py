@@ -72,7 +72,22 @@ def listen(server: Server, cables: dict[str, Cable]) -> dict[str, dict[str, Any]
             serial, raw = f"ASRLsocket://{HOST}:{port}::INSTR", f"TCPIP::{HOST}::{port}::SOCKET"
             entry["address"] = serial if device.link == "serial" else raw
         entries[name] = entry | device.bench_keys()
+    _put_in_low_lead(server.world, entries)
     return entries
+
+
+def _put_in_low_lead(world: World, entries: dict[str, dict[str, Any]]) -> None:
+    """Beside a source-measure unit, that is the only use for an electrometer."""
+    on_sample = [device for device in world.devices.values() if device.SIDE == "iv"]
+    meters = [each.name for each in on_sample if each.NAME in ("electrometer", "picoammeter")]
+    sources = [each for each in on_sample if each.NAME in ("smu", "source")]
+    if (
+        meters
+        and sources
+        and sources[0].NAME == "smu"
+        and entries[meters[0]].get("function") != "volts"
+    ):
+        entries[sources[0].name]["ammeter"] = meters[0]
 
 
 def _inputs_wanted(world: World[Device]) -> int:

@@ -20,6 +20,7 @@ def _spare_the_real_record(tmp_path_factory):
     """For fixtures that outlive a test."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DIODELAB_STATE", str(tmp_path_factory.mktemp("state")))
+        patch.setenv("DIODELAB_HOME", str(tmp_path_factory.mktemp("home")))
         yield
 
 

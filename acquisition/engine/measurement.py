@@ -33,7 +33,8 @@ class Measurement:
         asked |= {**layout.settings, "instruments": dict(self.channel.open())}
         if self._continuity:
             self._continuity.begin_sweep(settings)
-        layout = replace(layout, source=source_of(settings), settings=asked)
+        columns = {**layout.columns, **getattr(runner.rack, self.channel.role).columns}
+        layout = replace(layout, columns=columns, source=source_of(settings), settings=asked)
         self.recording = runner.begin_sweep(layout, label, points)
 
     def batch_size(self) -> int:
@@ -91,6 +92,7 @@ class Measurement:
             continuity.check_unreached(level, reading, self._climate.kelvin)
         elif continuity:
             continuity.check_current(reading, self._climate.kelvin)
+        more += getattr(reading, "more", ())
         self.recording.store(now, (level, voltage, current, *more), status | extra)
         self.channel.watch.check(voltage, current)
 
@@ -98,6 +100,7 @@ class Measurement:
         status = int(reading.status)
         if self._continuity and not status & _UNUSABLE:
             self._continuity.check_admittance(reading, self._climate.kelvin)
+        more += getattr(reading, "more", ())
         self.recording.store(now, (level.bias, *reading[:-1], *more), status | extra)
         self.channel.watch.check(reading.voltage, 0.0)
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from ...common.clock import Clock, SystemClock
-from ...common.documents import Document, Seconds, Section, refusal
+from ...common.documents import Document, Seconds, Section, read_text, refusal
 from ...common.errors import InputError
 from ...common.operator import Operator, Request
 from ...common.simulation_link import SimulationLink
@@ -15,6 +15,7 @@ from ...drivers.base import Surroundings
 from ...drivers.catalogue import model_named
 from ...drivers.entries import BusEntry, Entry, Wiring
 from ...drivers.errors import BenchError
+from ...drivers.instruments.outside import local_code
 from ...drivers.link.address import on_board
 from ...drivers.link.cabling import Cabling
 from ...drivers.rack import Rack
@@ -62,12 +63,23 @@ class Bench:
 
 def load_bench(bench: str | Path | Bench) -> Bench:
     """Reads a bench file. Raises InputError, which lists each problem with its line."""
-    return bench if isinstance(bench, Bench) else _bench(Document.read(bench))
+    return bench if isinstance(bench, Bench) else read_bench(bench, str(bench))
+
+
+def read_bench(path: str | Path, name: str) -> Bench:
+    """A file that the user has named, which may load the Python files beside it."""
+    document = Document.parse(read_text(path), name)
+    folder = Path(path).resolve().parent
+    bench = _bench(document, folder)
+    if any(":" in entry.model for entry in bench.entries.values()):
+        local_code.remember(bench.text, folder)
+    return bench
 
 
 def parse_bench(text: str, name: str = "bench") -> Bench:
     """As `load_bench`, from a text that errors call `name`."""
-    return _bench(Document.parse(text, name))
+    document = Document.parse(text, name)
+    return _bench(document, local_code.folder_of(document.text))
 
 
 class Connection:
@@ -112,14 +124,14 @@ class _Rehearsing:
         return typed or answer
 
 
-def _bench(document: Document) -> Bench:
+def _bench(document: Document, folder: Path | None) -> Bench:
     content = document.validate(_Content)
     if not content.instruments:
         raise InputError(document.problem(["instruments"], "name at least one instrument"))
     entries, problems = {}, []
     for name, given in content.instruments.items():
         try:
-            entries[name] = _entry(document, name, given)
+            entries[name] = _entry(document, name, given, folder)
         except InputError as error:
             problems += str(error).splitlines()
     if problems := problems or _shared_addresses(document, entries):
@@ -136,16 +148,17 @@ def _bench(document: Document) -> Bench:
     return bench
 
 
-def _entry(document: Document, name: str, given: dict[str, Any]) -> Entry:
+def _entry(document: Document, name: str, given: dict[str, Any], folder: Path | None) -> Entry:
     where = ("instruments", name)
     try:
         if not isinstance(given.get("model"), str):
             raise InputError("'model' is missing")
-        model = model_named(given["model"])
+        model = model_named(given["model"], folder)
     except InputError as error:
         raise InputError(document.problem((*where, "model"), f"{name}: {error}")) from None
     lines = {at[2:]: line for at, line in document.lines.items() if at[:2] == where}
-    return Document(document.name, document.text, given, lines).validate(model.entry_type)
+    entry = Document(document.name, document.text, given, lines).validate(model.entry_type)
+    return entry.with_driver(model)
 
 
 def _channel(entry: Entry) -> object:

@@ -62,6 +62,7 @@ def run(
             speed=pace(speed, watch),
             seed=seed or 0,
             faults=fault or (),
+            protocol=loaded,
         )
     with chosen as ready, attended((out or Path()).parent, events, watch) as attend:
         for note in other_diode(loaded, ready):

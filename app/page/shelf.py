@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import acquisition, protocols, sim
+from ...acquisition.protocol.bench import read_bench
 from ...common.documents import read_text
 from ...common.errors import InputError
 from .folder import Folder, plain_name
@@ -77,7 +78,7 @@ class Shelf:
         return name
 
     def bench(self, key: str) -> acquisition.Bench:
-        return acquisition.parse_bench(read_text(self._file(key, "bench")), key)
+        return read_bench(self._file(key, "bench"), key)
 
     def sample(self, key: str) -> str:
         if key.removeprefix(_SHIPPED) in sim.sample_names() and key.startswith(_SHIPPED):

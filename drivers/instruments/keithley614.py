@@ -40,7 +40,7 @@ class Entry614(ReadByEntry):
 
 class Keithley614(ReadBy199[Entry614]):
     title = "Keithley 614"
-    roles = ("voltmeter",)
+    roles = ("voltmeter", "ammeter")
     entry_type = Entry614
     most_volts = 20.0
     input_ohms = 5e13
@@ -77,14 +77,22 @@ class Keithley614(ReadBy199[Entry614]):
     def set_up_volts(self, reach: float, settings: IVSettings) -> Snapshot:
         """The range only ever goes up, so that a night's run asks at most at its start."""
         size = next(size for size in RANGES["volts"] if size >= max(reach, self._range))
-        if size != self._range or not self._seen:
-            self._seen = False
-            text = f"Set the {self.title} to VOLTS, range {size:g} V, with ZERO CHECK off."
-            details = {"instrument": self.name, "function": "volts", "range": size}
-            self.surroundings.ask(Request("set_switches", text, details | {"zero_check": False}))
-            self._range, self._seen = size, True
-        stated = {"function": "volts", "range": size, "sign": self.entry.sign}
-        return {self.name: stated, self._reader.name: self._select()}
+        return self._set_up("volts", size, f"{size:g} V")
+
+    @property
+    def amps_floor(self) -> float:
+        return 5e-4 * self._range
+
+    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
+        if self.entry.function == "amps":
+            return []
+        return [f"in the low lead, the {self.title} needs 'function: amps' and a current 'range'"]
+
+    def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
+        return self._set_up("amps", self._range, format_quantity(self._range, "A"))
+
+    def read_amps(self) -> float:
+        return self.read_volts()  # the output is a share of the range, whatever the function
 
     def read_volts(self) -> float:
         self._select()
@@ -97,6 +105,18 @@ class Keithley614(ReadBy199[Entry614]):
 
     def timing(self, settings: IVSettings) -> Timing:
         return self._reader.timing(settings)
+
+    def _set_up(self, function: str, size: float, words: str) -> Snapshot:
+        if size != self._range or not self._seen:
+            self._seen = False
+            text = (
+                f"Set the {self.title} to {function.upper()}, range {words}, with ZERO CHECK off."
+            )
+            details = {"instrument": self.name, "function": function, "range": size}
+            self.surroundings.ask(Request("set_switches", text, details | {"zero_check": False}))
+            self._range, self._seen = size, True
+        stated = {"function": function, "range": size, "sign": self.entry.sign}
+        return {self.name: stated, self._reader.name: self._select()}
 
     def _select(self) -> dict[str, str]:
         return self._reader.select(3.0, self.entry.channel)

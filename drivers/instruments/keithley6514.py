@@ -10,9 +10,11 @@ from .scpi import COMMAND_SECONDS, NUMBER, Range, ScpiDriver, Settings, measured
 from .source_meter import timing_objections
 
 VOLT_RANGES = (2.0, 20.0, 200.0)
+LOWEST_AMPS = 2e-11
 BAUDS = (9600, 300, 600, 1200, 2400, 4800, 19200, 38400, 57600)
 OVERFLOWED = 1 << 0
-NOT_LIVE_VOLTS = 0b11 << 7 | 1 << 9  # another function, or zero check
+FUNCTION_AND_ZERO_CHECK = 0b11 << 7 | 1 << 9
+FUNCTIONS = {"volts": 0, "amps": 1 << 7}
 
 
 class Keithley6514(ScpiDriver[BusEntry]):
@@ -21,7 +23,7 @@ class Keithley6514(ScpiDriver[BusEntry]):
     dialect = Dialect(
         ("GPIB", "RS-232"), serial=Serial(BAUDS, terminator="\r", clear=b"\x03", cable="straight")
     )
-    roles = ("voltmeter",)
+    roles = ("voltmeter", "ammeter")
     energises = False
     most_volts = volts_range = VOLT_RANGES[-1]
     input_ohms = 2e14
@@ -40,10 +42,16 @@ class Keithley6514(ScpiDriver[BusEntry]):
         return self._set_up("VOLT", Range(VOLT_RANGES[0]), size, settings)
 
     def read_volts(self) -> float:
-        reply = self.ask_for(rf"({NUMBER}),{NUMBER},({NUMBER})", ":READ?", self._seconds)
-        if (word := int(float(reply[2]))) & NOT_LIVE_VOLTS:
-            raise self.not_as_told("the status", word, "volts without zero check")
-        return math.nan if word & OVERFLOWED else measured(reply[1])
+        return self._read_live("volts")
+
+    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
+        return timing_objections(settings, f"the {self.title}")
+
+    def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
+        return self._set_up("CURR", Range(LOWEST_AMPS), None, settings)
+
+    def read_amps(self) -> float:
+        return self._read_live("amps")
 
     def verify(self) -> None:
         self.expect(self._vital)
@@ -63,6 +71,12 @@ class Keithley6514(ScpiDriver[BusEntry]):
 
     def describe(self) -> dict[str, str]:
         return {"zero check": "on" if self.ask_state(":SYST:ZCH?") else "off"}
+
+    def _read_live(self, function: str) -> float:
+        reply = self.ask_for(rf"({NUMBER}),{NUMBER},({NUMBER})", ":READ?", self._seconds + 0.5)
+        if (word := int(float(reply[2]))) & FUNCTION_AND_ZERO_CHECK != FUNCTIONS[function]:
+            raise self.not_as_told("the status", word, f"{function} without zero check")
+        return math.nan if word & OVERFLOWED else measured(reply[1])
 
     def _set_up(
         self, function: str, lowest: Range, size: Range | None, settings: IVSettings

@@ -8,6 +8,8 @@
 | `switch`           | Connects a device to the I-V or the C-V instrument        | `switch`        |
 | `current_source`   | Fills `iv` with a `voltmeter`                             | `meters`        |
 | `sourcing_ammeter` | Fills `iv` with its own voltage source                    | `meters`        |
+| `ammeter`          | Reads small currents in the low lead of any source        | `meters`        |
+| `bias_tee`         | Lets a source bias the sample for `cv`                    | `combined`      |
 | Any other word     | Opened, checked and made safe; steps find it on the rack  |                 |
 
 Values are SI, in the sample's sign convention whatever the wiring. `objections` and `seconds`

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from .sweep import Envelope, SweepRole
+from .sweep import Envelope, Extended, SweepRole
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,10 @@ class CVReading(NamedTuple):
     conductance: float
     frequency: float
     status: int
+
+
+class ExtendedCV(CVReading, Extended):
+    pass
 
 
 class CVRole(SweepRole[CVSettings, CVLevel, CVReading]):

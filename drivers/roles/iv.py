@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..errors import LimitError
 from .ramp import HIGH_VOLTS
-from .sweep import Envelope, SweepRole, amperes, directions, volts
+from .sweep import Envelope, Extended, SweepRole, amperes, directions, volts
 
 READING_MARGIN = 0.02  # a source in compliance reads a little above it
 CURRENT_OFFSET = 1e-9  # and a meter has an offset
@@ -31,6 +31,10 @@ class IVReading(NamedTuple):
     voltage: float
     current: float
     status: int
+
+
+class ExtendedIV(IVReading, Extended):
+    pass
 
 
 class IVRole(SweepRole[IVSettings, float, IVReading]):

@@ -55,10 +55,30 @@ class Voltmeter(Protocol):
     def off(self) -> None: ...
 
 
-class SourcingAmmeter(Protocol):
-    """An electrometer with a voltage source of its own, which has no compliance to set."""
+class Ammeter(Protocol):
+    """Between the sample and the LO of a source. `reach` is the voltage of its own source."""
 
     name: str
+
+    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]: ...
+
+    def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
+        """Leaves its own source off, at 0 V."""
+        ...
+
+    def read_amps(self) -> float:
+        """NaN if it is beyond the range."""
+        ...
+
+    def verify(self) -> None: ...
+
+    def timing(self, settings: IVSettings) -> Timing: ...
+
+    def off(self) -> None: ...
+
+
+class SourcingAmmeter(Ammeter, Protocol):
+    """With a voltage source of its own, which has no compliance to set."""
 
     @property
     def most_current(self) -> float:
@@ -67,20 +87,6 @@ class SourcingAmmeter(Protocol):
 
     def source_step(self, reach: float) -> float: ...
 
-    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]: ...
-
-    def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
-        """Leaves the source off, at 0 V."""
-        ...
-
     def source_on(self) -> None: ...
 
     def set_source(self, volts: float) -> None: ...
-
-    def read_amps(self) -> float: ...
-
-    def verify(self) -> None: ...
-
-    def timing(self, settings: IVSettings) -> Timing: ...
-
-    def off(self) -> None: ...

@@ -5,17 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, Protocol, Self, TypeVar
 
 from ...common.clock import Clock
 from ...common.errors import InputError
 from ...common.quantities import format_quantity
 from ..errors import InstrumentError, refuse
 from .ramp import DEFAULT_SLEW, HIGH_VOLTS, Ramp
-
-if TYPE_CHECKING:
-    from .cv import CVSettings
-    from .iv import IVSettings
 
 BATCH_SECONDS = 1.0  # the longest that a stop should wait for a batch of levels
 
@@ -24,7 +20,6 @@ Snapshot = Mapping[str, Any]  # settings as read back, fit for JSON
 Settings = TypeVar("Settings", contravariant=True)
 Level = TypeVar("Level", contravariant=True)
 Reading = TypeVar("Reading", covariant=True)
-S = TypeVar("S", "IVSettings", "CVSettings")
 L = TypeVar("L")
 R = TypeVar("R")
 
@@ -39,6 +34,15 @@ class Envelope:
     slew: float | None = None  # V/s; None leaves it to `ramp.DEFAULT_SLEW`, at high voltages
 
 
+@dataclass(frozen=True)
+class _Spanned(Protocol):
+    span: tuple[float, float]
+    envelope: Envelope
+
+
+S = TypeVar("S", bound=_Spanned)
+
+
 class Sweeper(Protocol[Settings, Level, Reading]):
     """What a driver writes. It works in its own polarity, and is given only valid arguments.
 
@@ -49,6 +53,8 @@ class Sweeper(Protocol[Settings, Level, Reading]):
     - `moves_blindly = True` promises that `move_to` cannot switch on an output that is off, so that
       a ramp to zero may be tried after a fault.
     - `forces_voltage = False` says that it reaches a voltage only by searching with a current.
+    - `columns` gives the name and unit of each further value, which an `Extended` reading holds.
+    - `discharge()` empties its capacitors, before anything is switched.
     - `survey(visit)` follows `switch_on`, and sets each voltage inside `with visit(volts)`.
     """
 
@@ -105,6 +111,23 @@ def directions(span: tuple[float, float]) -> list[int]:
     return [sign for sign in (-1, 1) if max(sign * end for end in span) > 0]
 
 
+def move_seconds(sweeper: Any, settings: Any, zero: Any, measuring: bool = False) -> float:
+    """For one step of a ramp."""
+    if hasattr(sweeper, "move_seconds") and not measuring:
+        return sweeper.move_seconds(settings)
+    return sweeper.seconds(settings, [zero]) - sweeper.seconds(settings, [])
+
+
+class Extended:
+    """A reading with values for the sweeper's own `columns`, which are all currents."""
+
+    more: tuple[float, ...]
+
+    def besides(self, *more: float) -> Self:
+        self.more = more
+        return self
+
+
 class SweepRole(ABC, Generic[S, L, R]):
     """A `Sweeper` as a run uses it. The output is on from the first `measure` until `off`."""
 
@@ -113,6 +136,11 @@ class SweepRole(ABC, Generic[S, L, R]):
         self._settings: S | None = None
         self._state: Literal["unknown", "ready", "on"] = "unknown"
         self._ramp: Ramp | None = None  # while the output may be on
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """What this bench stores besides the usual, with units. A reading's `more` has them."""
+        return dict(getattr(self.sweeper, "columns", ()))
 
     def objections(self, settings: S, levels: Sequence[L]) -> list[str]:
         """Why this bench cannot do the sweep, or not safely; empty when it can."""
@@ -172,7 +200,7 @@ class SweepRole(ABC, Generic[S, L, R]):
                     readings += self.sweeper.measure(batch)
         self._bench.confirm()
         self._state = "on"
-        return readings if self._sign > 0 else [self._reversed(each) for each in readings]
+        return readings if self._sign > 0 else [*map(self._turned, readings)]
 
     def off(self) -> None:
         """Ramps to zero, switches the output or bias off, and confirms it."""
@@ -187,6 +215,11 @@ class SweepRole(ABC, Generic[S, L, R]):
                 self._ramp.to_zero(self._bench.meanwhile)
         self._ramp = None
 
+    def discharge(self) -> None:
+        """Before a relay or a lead moves."""
+        if discharge := getattr(self.sweeper, "discharge", None):
+            discharge()
+
     def doubt(self) -> None:
         """The instruments may have changed, so the next `measure` sets them up again."""
         self._state = "unknown"
@@ -194,6 +227,12 @@ class SweepRole(ABC, Generic[S, L, R]):
     def forget(self) -> None:
         """The output has been cut, so there is nothing to ramp down."""
         self._state, self._ramp = "unknown", None
+
+    def _turned(self, reading: R) -> R:
+        turned: Any = self._reversed(reading)
+        if isinstance(reading, Extended):
+            return type(reading)(*turned).besides(*(0.0 - each for each in reading.more))
+        return turned
 
     def _switch_on(self, settings: S) -> Ramp:
         self.sweeper.switch_on()
@@ -205,12 +244,9 @@ class SweepRole(ABC, Generic[S, L, R]):
 
     def _new_ramp(self, settings: S) -> Ramp:
         own, sweeper, slew = self._own(settings), self.sweeper, self.slew(settings)
-        if slew == math.inf:
-            seconds = 0.0
-        elif (timed := getattr(sweeper, "move_seconds", None)) and not self._watched(own):
-            seconds = timed(own)
-        else:
-            seconds = sweeper.seconds(own, [self._at(0.0)]) - sweeper.seconds(own, [])
+        seconds = 0.0
+        if slew < math.inf:
+            seconds = move_seconds(sweeper, own, self._at(0.0), self._watched(own))
         return Ramp(slew, lambda volts: self._move(own, volts), seconds, self._clock)
 
     def _move(self, settings: S, volts: float) -> None:

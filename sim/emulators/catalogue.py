@@ -1,6 +1,7 @@
 """Every emulator, by its model's name in a bench file."""
 
 from .b2900 import B2901, B2902
+from .bias_tee import BiasTee
 from .by_hand import Keithley614, ManualThermostat, Thermocouple
 from .device import Device
 from .e4980a import E4980A
@@ -34,7 +35,7 @@ MODELS: dict[str, type[Device]] = {
         *(Keithley220, Keithley614, Keithley199, Keithley617, Keithley6514, Keithley6517),
         *(E4980A, HP4284A, HP4192A),
         *(LakeShore321, LakeShore331, LakeShore335, LakeShore336, ITC503, MercuryITC),
-        *(ManualThermostat, Thermocouple),
+        *(ManualThermostat, Thermocouple, BiasTee),
         *(Switch, Keithley707B, Keithley7001, Keysight34970A),
     )
 }

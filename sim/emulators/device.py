@@ -35,6 +35,7 @@ class Device:
     MODEL: ClassVar[str]
     NAME: ClassVar[str]  # in the bench file
     SIDE: Side | None = None
+    tee: Any = None  # the bias tee that joins this source or meter to the sample
     OPTIONS: ClassVar[Mapping[str, Allowed]] = {}
     FAULTS: ClassVar[tuple[str, ...]] = ()  # those that are not faults of its link
     LINKS: ClassVar[tuple[str, ...]] = ()  # the first is the default
@@ -124,9 +125,15 @@ class Device:
 
     @property
     def load(self) -> Load:
-        return self.world.circuit.load(self.SIDE)
+        return self.world.circuit.load("cv" if self._tee_in_use else self.SIDE)
+
+    @property
+    def _tee_in_use(self) -> Any:
+        return self.tee if self.tee and self.world.circuit.sides == {"cv"} else None
 
     def operating_point(self, kelvin: float) -> Point:
+        if tee := self._tee_in_use:
+            return tee.point_of(self, kelvin)
         drive = self.drive()
         if drive and self.sets:
             return _on_its_own_load(drive)
@@ -138,7 +145,9 @@ class Device:
         if self.sets == "light":
             amperes = _on_its_own_load(state[0]).current if state[0] else 0.0
             self.world.circuit.light(LAMP_YIELD * max(amperes, 0.0))
-        if state[0] and (afresh or state != self._applied):
+        if tee := self._tee_in_use:
+            tee.apply()
+        elif state[0] and (afresh or state != self._applied):
             point = self.operating_point(self.world.kelvin)
             if state[1] == "sample":
                 self.world.see_voltage(point.voltage)

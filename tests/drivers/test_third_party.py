@@ -12,7 +12,7 @@ from diodelab.common.status import Status
 from diodelab.drivers.errors import InstrumentError
 from support.racks import ROOM, cv, iv, simulated, start, sweep
 
-MANUAL = Path(__file__).parents[2] / "docs" / "instruments.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "own-instruments.md"
 MORE = """
 from pymeasure.instruments.agilent import AgilentE4980
 from pymeasure.instruments.lakeshore import LakeShore3xx

@@ -4,17 +4,48 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...base import Part, Parts, in_role
+from ...errors import BenchError
 from ..iv import IVSettings
 from ..meters import Voltmeter
+from .bias_tee import TeeBiased
 from .current_drive import CurrentDrive
+from .low_lead import LowLead
 from .voltage_drive import VoltageDrive
 
-SAMPLE_ROLES = {"iv", "cv", "current_source", "sourcing_ammeter", "voltmeter"}  # on its leads
+AMMETER_ROLES = {"ammeter", "sourcing_ammeter"}
+SAMPLE_ROLES = {
+    "iv",
+    "cv",
+    "current_source",
+    "voltmeter",
+    "low_lead",
+    *AMMETER_ROLES,
+}  # on its leads
 ELECTROMETER_OHMS = 1e12
 
 
-def iv_sweepers(parts: Parts) -> dict[str, Any]:
-    """By the name of the source. An electrometer's own comes last, having no compliance."""
+def sweepers(parts: Parts) -> tuple[dict[str, Any], dict[str, Any]]:
+    """For I-V, by the name of the source, and for C-V, by that of the meter."""
+    ammeters = {name: _ammeter(part, parts) for name, part in parts.items() if part.entry.ammeter}
+    sources, meters = _sources(parts), in_role(parts, "cv")
+    for count, tee in enumerate(in_role(parts, "bias_tee").values()):
+        able = [name for name, each in sources.items() if getattr(each, "forces_voltage", True)]
+        if (name := tee.entry.source) not in able or parts[name].entry.sets:
+            raise BenchError(tee.name, "source", f"'{name}' is not a free voltage source here")
+        if count or not meters:
+            raise BenchError(tee.name, "model", "a bench takes one bias tee, with an LCR meter")
+        first = next(iter(meters))
+        meters[first] = TeeBiased(meters[first], sources[name], tee)
+        sources[name] = sources.pop(name)  # it sweeps I-V too, unless another can
+    for name, meter in ammeters.items():
+        if name not in sources:
+            raise BenchError(name, "ammeter", "only a source has a low lead for an ammeter")
+        sources[name] = LowLead(sources[name], meter)
+    return sources, meters
+
+
+def _sources(parts: Parts) -> dict[str, Any]:
+    """An electrometer's own comes last, having no compliance."""
     found: dict[str, Any] = {}
     for name, part in parts.items():
         if "iv" in part.roles:
@@ -25,6 +56,13 @@ def iv_sweepers(parts: Parts) -> dict[str, Any]:
     for name, meter in in_role(parts, "sourcing_ammeter").items():
         found[name] = VoltageDrive(meter, meter.title, meter.clock)
     return found
+
+
+def _ammeter(source: Part[Any], parts: Parts) -> Any:
+    able = {name: part for name, part in parts.items() if AMMETER_ROLES.intersection(part.roles)}
+    meter = source.find(able, "ammeter", Part, "a free electrometer or picoammeter")
+    meter.roles = ("low_lead",)
+    return meter
 
 
 def _voltmeter(source: Part[Any], parts: Parts) -> Voltmeter | None:
@@ -39,6 +77,8 @@ def _voltmeter(source: Part[Any], parts: Parts) -> Voltmeter | None:
 
 class _Unmetered:
     """A current source alone, which can be examined and switched off, but cannot sweep."""
+
+    forces_voltage = False
 
     def __init__(self, source: Part[Any]) -> None:
         self.off, self._title = source.off, source.title

@@ -1,4 +1,4 @@
-"""Bases that put any PyMeasure instrument in a role. `docs/instruments.md` has an example."""
+"""Bases that put any PyMeasure instrument in a role. `docs/own-instruments.md` has an example."""
 
 import operator
 from abc import abstractmethod
@@ -11,10 +11,10 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pymeasure.instruments import Instrument
 
-from ..common.errors import DiodelabError
-from .base import Driver
-from .entries import BusEntry
-from .roles import (
+from ....common.errors import DiodelabError
+from ...base import Driver
+from ...entries import BusEntry
+from ...roles import (
     CVLevel,
     CVReading,
     CVSettings,
@@ -23,16 +23,17 @@ from .roles import (
     Snapshot,
     TemperatureReading,
 )
+from .members import built
 
 S = TypeVar("S", IVSettings, CVSettings)
 L = TypeVar("L")
 R = TypeVar("R", IVReading, CVReading)
 
 
-class _Wrapper(Driver[BusEntry]):
+class Wrapper(Driver[BusEntry]):
     """`box` is an `instrument_class` on our link, so it has our pacing, recovery and transcript."""
 
-    instrument_class: ClassVar[type[Instrument]]
+    instrument_class: type[Instrument]
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -41,7 +42,7 @@ class _Wrapper(Driver[BusEntry]):
     @cached_property
     def box(self) -> Any:
         """Made on first use, as some constructors talk to the instrument."""
-        return self.instrument_class(self.link)  # pyright: ignore[reportCallIssue]
+        return built(self.instrument_class, self.link)
 
     @abstractmethod
     def send_off(self) -> None:
@@ -61,12 +62,12 @@ class _Wrapper(Driver[BusEntry]):
             yield
         except DiodelabError:
             raise
-        except (ValueError, TypeError, LookupError, ConnectionError) as error:
+        except (ValueError, TypeError, LookupError, AttributeError, ConnectionError) as error:
             raise self.failure(f"{self.title} raised {error!r}") from error
 
 
-class _SweepWrapper(_Wrapper, Generic[S, L, R]):
-    point_seconds: ClassVar[float] = 0.1
+class _SweepWrapper(Wrapper, Generic[S, L, R]):
+    point_seconds: float = 0.1
     _reading: Callable[..., R]
 
     @abstractmethod
@@ -133,7 +134,7 @@ class PyMeasureCV(_SweepWrapper[CVSettings, CVLevel, CVReading]):
     _reading = CVReading
 
 
-class PyMeasureThermostat(_Wrapper):
+class PyMeasureThermostat(Wrapper):
     """Makes a PyMeasure instrument the thermostat."""
 
     roles = ("thermostat",)
