@@ -64,6 +64,11 @@ BENCHES = (
     Bench("keithley220,keithley614,keithley199,lakeshore321", (CURRENT_STEP,)),
     Bench("b2902,e4980a,lakeshore336", (CURRENT_STEP, CV_STEP)),
     Bench("keithley6517,e4980a,lakeshore335", (CV_STEP,), volts=2e-3),  # it reports its set point
+    Bench("keithley2636b:channel=b,mercuryitc", (CURRENT_STEP,)),
+    Bench("keithley2601b:link=serial,e4980a,keithley707b,itc503", (CURRENT_STEP, CV_STEP)),
+    Bench("keithley237,hp4284a,keithley7001,itc503:link=gpib", (CURRENT_STEP, CV_STEP), 2e-3),
+    Bench("keithley2470,e4980a,keysight34970a,mercuryitc:link=serial", (CURRENT_STEP, CV_STEP)),
+    Bench("keithley6487,mercuryitc", (), volts=2e-3),
 )
 FILE = "data/run.h5"
 REPLY_SECONDS = 0.06
@@ -245,6 +250,11 @@ def _is_true(
         true = simulation.true_admittance(level, point["frequency"], kelvin)
         capacitance = true.imag / (2 * math.pi * point["frequency"])
         return math.isclose(point["capacitance"], capacitance, rel_tol=0.01)
+    if int(point["status"]) & Status.COMPLIANCE and "keithley237" in simulation.bench_text:
+        # It stores the level that was set, of which the sample saw less.
+        return sweep.source == "current" or point["current"] < simulation.true_current(
+            voltage + error, kelvin
+        ) * (1 + TOLERANCE)
     low, high = (simulation.true_current(voltage + shift, kelvin) for shift in (-error, error))
     slack = TOLERANCE * abs(point["current"]) + 2e-9
     if not low - slack <= point["current"] <= high + slack:

@@ -17,6 +17,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,14 @@ steps:
 POINTS = 2 * (101 + 41)
 SPEED = 1000.0  # so that a run lasts long enough for its file to be replaced on the way
 MOMENTS = ("any time", "making the file", "beginning a sweep", "mid-sweep", "replacing the file")
+BENCHES = (  # their count shares no factor with that of the moments, so every pair comes up
+    "keithley2400,e4980a,lakeshore321",
+    "keithley2636b,e4980a,keithley707b,mercuryitc",
+    "keithley237,hp4284a,keithley7001,itc503",
+    "b2902:channel=2,e4980a,keysight34970a,mercuryitc",
+    "keithley2470,e4980a,itc503:link=gpib",
+    "keithley6487,e4980a,lakeshore336",
+)
 COMPARED = ("ideality", "barrier_height", "series_resistance", "doping")
 SAME_WITHIN = 4.0  # combined standard errors; a run has ten values to compare
 OFF_SECONDS = 3.0
@@ -116,20 +125,25 @@ def start(folder: Path, simulation: sim.Simulation) -> Victim:
     return Victim(folder)
 
 
-def undisturbed(folder: Path) -> tuple[Best, float]:
+@cache
+def undisturbed(bench: str) -> tuple[Best, float]:
     """The parameters of a run that nobody kills, and how long it takes."""
-    with sim.serve("au-gaas", speed=SPEED) as simulation:
-        began, victim = time.monotonic(), start(folder, simulation)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        sim.serve("au-gaas", bench, speed=SPEED) as simulation,
+    ):
+        began, victim = time.monotonic(), start(Path(folder), simulation)
         victim.listener.join()
         victim.await_guardian()
         assert victim.process.wait() == 0
-    return best_of(victim.file), time.monotonic() - began
+        duration = time.monotonic() - began
+        return best_of(victim.file), duration
 
 
-def kill_once(folder: Path, seed: int, moment: str, reference: Best, duration: float) -> Trial:
-    trial = Trial(moment)
+def kill_once(folder: Path, seed: int, moment: str, bench: str) -> Trial:
+    trial, (reference, duration) = Trial(moment), undisturbed(bench)
     # The same simulated instruments as the reference had: another seed is another calibration.
-    with sim.serve("au-gaas", speed=SPEED) as simulation:
+    with sim.serve("au-gaas", bench, speed=SPEED) as simulation:
         victim = start(folder, simulation)
         victim.await_moment(moment, random.Random(seed), duration)
         victim.process.kill()
@@ -216,14 +230,13 @@ def main() -> int:
     parser.add_argument("kills", type=int, nargs="?", default=200)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        reference, duration = undisturbed(Path(folder))
     trials = []
     for seed in range(options.seed, options.seed + options.kills):
         with tempfile.TemporaryDirectory() as folder:
-            moment = MOMENTS[seed % len(MOMENTS)]
-            trials.append(kill_once(Path(folder), seed, moment, reference, duration))
-        print(f"seed {seed}, {moment}: {', '.join(trials[-1].faults) or 'ok'}", file=sys.stderr)
+            moment, bench = MOMENTS[seed % len(MOMENTS)], BENCHES[seed % len(BENCHES)]
+            trials.append(kill_once(Path(folder), seed, moment, bench))
+        outcome = ", ".join(trials[-1].faults) or "ok"
+        print(f"seed {seed}, {bench}, {moment}: {outcome}", file=sys.stderr)
     _report(trials)
     return int(any(trial.faults for trial in trials))
 
