@@ -4,6 +4,7 @@ Neighbouring points share a law's errors. Counted as independent, they would mak
 imperfection a discovery and every error bar too short.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,6 +31,7 @@ class Part(NamedTuple):
     size: float
     usual: float  # taken where the data say nothing
     least: float = 0.0
+    most: float = math.inf
 
 
 def independent(errors: Array) -> Array:
@@ -89,7 +91,7 @@ class Noise:
         fixed += independent(1.0 * ~self.used)
         parts = [self.parts[name] for name in shapes]
         stack = np.array(list(shapes.values())).reshape(len(parts), -1)
-        variances, usual, least = np.array([part[1:] for part in parts]).T ** 2
+        variances, usual, least, most = np.array([part[1:] for part in parts]).T ** 2
         for _ in range(_ROUNDS):
             weight = np.linalg.inv(fixed + (variances @ stack).reshape(fixed.shape))
             pulled = weight @ common
@@ -100,7 +102,7 @@ class Noise:
             freedom = np.maximum(variances * (stack @ projector.ravel()), 0) + _PRIOR_FREEDOM
             squares = variances**2 * (stack @ (left[:, :, None] * left[:, None, :]).ravel())
             before = variances
-            variances = np.maximum((squares + _PRIOR_FREEDOM * usual) / freedom, least)
+            variances = np.clip((squares + _PRIOR_FREEDOM * usual) / freedom, least, most)
             if np.max(np.abs(np.log(variances / before)) * np.sqrt(freedom)) < _SETTLED:
                 break
         learnt = {

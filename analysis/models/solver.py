@@ -20,7 +20,9 @@ Start = Mapping[str, float | Array]
 Residuals = Callable[[Values], Array]
 
 _PROBE = 1e-6  # the step of the differences, in prior widths
-_CONVERGED = 0.05  # in χ²: a fifth of a standard error
+_CONVERGED = 0.1  # in χ²: a third of a standard error
+# The share of the way to `to_beat` that a full step, or a damped one, must promise.
+_HOPELESS, _SLOW = 0.3, 0.05
 _MOST_REFUSALS = 5
 
 
@@ -103,9 +105,8 @@ def solve(
     damping, refusals = 0.0, 0
     for _ in range(steps):
         step, promised = problem.step(here, damping)
-        if promised < _CONVERGED + 0.02 * (here.chi_squared - to_beat) * (
-            here.chi_squared > to_beat
-        ):
+        behind = here.chi_squared - to_beat
+        if promised < _CONVERGED + max(behind, 0) * (_SLOW if damping else _HOPELESS):
             break
         there = problem.evaluate(np.clip(here.offsets + step, problem.low, problem.high))
         gained = here.chi_squared - there.chi_squared

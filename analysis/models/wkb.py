@@ -22,6 +22,7 @@ def log_flux(
     e00: Array,
     lowering: Array,
     nodes: int = 12,
+    reflection: Array | float = 0.0,
 ) -> Array:
     """ln|J / A* T²|. All arguments are in volts, and broadcast against each other.
 
@@ -29,6 +30,9 @@ def log_flux(
     `fermi_depth` is the Fermi level's depth below the band edge in the bulk. `nodes` serve the
     energies above the higher Fermi level, and half as many those below. The result is within
     about 5 % of the exact WKB integral; take 24 nodes for reverse bias.
+
+    With `reflection` 0, P = exp(−S), and 1 above the top. With 1 it is Kemble's 1/(1 + exp(S)),
+    which is ½ at the top. Both are in use.
     """
     barrier, bias, thermal, fermi_depth, e00, lowering = (
         item[..., None]
@@ -53,9 +57,14 @@ def log_flux(
     # The supply is ln(1 + occupancy), arranged so that nothing cancels.
     filled = np.exp(np.clip((depth - fermi) / thermal, -600, 600))
     supply = np.log1p(filled * -np.expm1(-drop) / (1 + filled * np.exp(-drop)))
-    through = (np.exp(-action(depth, bending, lowering) / e00) * supply * widths).sum(axis=-1)
+    reflection = np.asarray(reflection)[..., None]
+    passing = np.exp(-action(depth, bending, lowering) / e00)
+    through = (passing * (1 - reflection * passing / (1 + passing)) * supply * widths).sum(axis=-1)
     top = np.exp(np.clip((lowering - fermi) / thermal, -600, 600))
     over = _fermi_integral(top) - _fermi_integral(top * np.exp(-drop))
+    # Above the top, Kemble's P nears 1 over the energy in which S changes by one.
+    blur = 0.9 * e00 * np.sqrt(bending / np.maximum(lowering, np.cbrt(e00**2 * bending) / 2)) / thermal
+    over = over * (1 - reflection * blur / (1 / np.log(2) + 2 * blur))
     return np.log(through / thermal[..., 0] + over[..., 0] + 1e-300)
 
 

@@ -109,4 +109,5 @@ MODEL = Model(
     log_current=_log_current,
     report=_report,
     matters=_matters,
+    accuracy=0.02,
 )

@@ -14,6 +14,7 @@ from ..solver import Start, Unknown
 from ..wkb import log_flux
 from .law import Model, Reported, Survey
 
+_NODES = 10
 _LEAST_E00 = 0.25  # of kT/q at the coldest temperature, where it raises n by 0.02
 
 
@@ -23,6 +24,7 @@ def _unknowns(survey: Survey) -> list[Unknown]:
         Unknown("log_doping", math.log(contact.doping or 5e17), 2.0, 25.0, 48.0),
         # Published tunnelling masses differ by this much.
         Unknown("log_mass", 0.0, 0.1 if contact.material_known else 0.7),
+        Unknown("reflection", 0.5, 0.5, 0.0, 1.0),
     ]
 
 
@@ -31,8 +33,8 @@ def _e00(at: Junction) -> Array:
 
 
 def _log_current(at: Junction) -> Array:
-    flux = log_flux(at.barrier, at.bias, at.thermal, at.fermi_depth, _e00(at), at.lowering, 10)
-    return at.log_emission + flux
+    energies = at.barrier, at.bias, at.thermal, at.fermi_depth, _e00(at), at.lowering
+    return at.log_emission + log_flux(*energies, _NODES, at.values["reflection"])
 
 
 def _starts(survey: Survey) -> list[Start]:
@@ -63,5 +65,6 @@ MODEL = Model(
     log_current=_log_current,
     report=_report,
     matters=lambda at, survey: _e00(at).item() > _LEAST_E00 * at.thermal.min(),
+    accuracy=0.02,
     surprise=1.0,
 )

@@ -30,10 +30,11 @@ class Readings:
     """Arrays are (curves, points), coldest first. Short curves repeat their last point."""
 
     contact: Contact
-    kelvin: Array  # (curves, 1), as are the next three
+    kelvin: Array  # (curves, 1), as are the next four
     slope: Array  # n kT/q, roughly
     resistance: Array  # in series, roughly
     most_leak: Array  # the largest shunt conductance that the curve allows
+    floor: Array  # the noise at zero current
     voltage: Array
     current: Array
     error: Array  # of ln I
@@ -69,6 +70,7 @@ class _Curve(NamedTuple):
     slope: float
     resistance: float
     most_leak: float
+    floor: float
     points: Array  # rows of voltage, current and error
 
 
@@ -86,7 +88,7 @@ def readings_of(series: Series) -> Readings:
     doping = series.doping.value if series.doping else None
     return Readings(
         Contact.of(series.properties, series.area, doping),
-        *np.array([curve[:4] for curve in curves]).T[..., None],
+        *np.array([curve[:-1] for curve in curves]).T[..., None],
         *table.transpose(1, 0, 2),
         used=places < counts[:, None],
     )
@@ -97,10 +99,18 @@ def _curve(sweep: CurveResult) -> _Curve | None:
         return None
     kelvin = sweep.curve.temperature or 0.0
     thermal = BOLTZMANN * kelvin
-    voltage, current, sigma = found.voltage, found.current, found.sigma
+    voltage, sigma = found.voltage, found.sigma
+    if len(voltage) < _LEAST_POINTS:
+        return None
+    current = found.current + found.offset
+    # One diode's fit takes any excess at low bias for an offset. A true one shows at zero bias too.
+    at_zero = np.polyfit(voltage[:3], current[:3], 1)[1]
+    current -= np.clip(at_zero, *sorted((0.0, found.offset)))
+    floor = float(sigma.min())
     # All below the last weak point go, or only noise that happened to be high would be kept.
-    weak = voltage[current < _ABOVE_NOISE * np.minimum(sigma, sigma.min(initial=np.inf) * 3)]
+    weak = voltage[current < _ABOVE_NOISE * np.minimum(sigma, 3 * floor)]
     kept = voltage > max(weak.max(initial=0.0), _LEAST_BIAS * thermal)
+    kept[-1] = False  # one point alone at the source's limit is no plateau, and so is not seen
     if kept.sum() < _LEAST_POINTS:
         return None
     voltage, current, sigma = voltage[kept], current[kept], sigma[kept]
@@ -110,7 +120,7 @@ def _curve(sweep: CurveResult) -> _Curve | None:
     if kept.sum() < _LEAST_POINTS:
         return None
     points = _thinned(voltage[kept], np.log(current[kept]), (sigma / current)[kept], slope, thermal)
-    return _Curve(kelvin, slope, resistance, float(np.min(current / voltage)), points)
+    return _Curve(kelvin, slope, resistance, float(np.min(current / voltage)), floor, points)
 
 
 def _resistance(voltage: Array, current: Array, slope: float) -> float:

@@ -17,7 +17,7 @@ from .readings import Readings
 from .scatter import scatter_of
 
 _ROUNDS = 4
-_WITHIN_REACH = 25.0  # in −2 ln(evidence): a fit that stays further behind is given up
+_WITHIN_REACH = 10.0  # in χ²: a fit that stays further behind is given up
 _MODELS_EXTENDED = 2
 _MOST_EFFECTS = 3
 _CLEAR = 0.2  # the most that a shunt may carry of a point, for the starting values
@@ -72,7 +72,7 @@ class Search:
     def __init__(self, readings: Readings) -> None:
         self.readings = readings
         self.survey = _survey(readings)
-        self.noise = scatter_of(readings, self.survey.junction)
+        self.noise = scatter_of(readings, self.survey.junction, MODELS[0].accuracy)
         self.fits: dict[Circuit, Fit] = {}
         self._tried: set[Circuit] = set()  # with the present noise
 
@@ -86,16 +86,16 @@ class Search:
         }
         for model in MODELS:
             for start in model.starts(survey):
-                self._fit(Circuit(model), {**first, **start}, patient=True)
+                self._fit(Circuit(model), {**first, **start})
             if model is MODELS[0]:
-                self._extend(self.fits.values(), patient=True)
+                self._extend(self.fits.values())
         if not self.ranked():
             raise NotApplicableError("no model could be evaluated on these curves")
-        leader = None
         for _ in range(_ROUNDS):
+            teacher = self._closest().circuit
             self._learn()
             self._extend(self._promising())
-            if leader == (leader := self._closest().circuit):
+            if self._closest().circuit == teacher:
                 break
         return self.ranked()
 
@@ -113,9 +113,14 @@ class Search:
 
     def _learn(self) -> None:
         """From the closest fit, not the most probable: else a missing effect passes for noise."""
-        closest, before = self._closest(), self.ranked()
-        before += [fit for fit in self.fits.values() if not fit.admissible]
-        noise = scatter_of(self.readings, closest.junction, self.noise)
+        closest, ranked = self._closest(), self.ranked()
+        # Effects that came to nothing are tried anew, where they then have a chance.
+        before = [
+            fit
+            for fit in (*ranked, *(fit for fit in self.fits.values() if not fit.admissible))
+            if not fit.circuit.effects or fit is closest or fit.cost < ranked[0].cost + 3
+        ]
+        noise = scatter_of(self.readings, closest.junction, closest.circuit.model.accuracy, self.noise)
         self.noise = noise.learnt_from(closest.solution)
         self.fits, self._tried = {}, set()
         for fit in before:
@@ -128,7 +133,7 @@ class Search:
         plain = [best_of[model] for model in MODELS[:2] if model in best_of]
         return list(dict.fromkeys([*chosen, *plain]))
 
-    def _extend(self, fits: Iterable[Fit], patient: bool = False) -> None:
+    def _extend(self, fits: Iterable[Fit]) -> None:
         """Tries each with one effect more or one fewer, and with the image force the other way."""
         for fit in list(fits):
             circuit, values = fit.circuit, fit.solution.values
@@ -143,11 +148,13 @@ class Search:
                     trials += [(larger, {**values, **start}) for start in effect.starts(survey)]
             for trial, start in trials:
                 if trial not in self._tried:
-                    self._fit(trial, start, patient)
+                    self._fit(trial, start)
 
-    def _fit(self, circuit: Circuit, start: Start, patient: bool = False) -> None:
-        best = min((fit.cost for fit in self.fits.values() if fit.admissible), default=math.inf)
-        goal = best + _WITHIN_REACH - circuit.surprise
+    def _fit(self, circuit: Circuit, start: Start) -> None:
+        best = next(iter(self.ranked()), None)
+        goal = math.inf
+        if best:
+            goal = best.solution.chi_squared + best.circuit.surprise - circuit.surprise + _WITHIN_REACH
         solution = self._solve(circuit, self.readings, start, to_beat=goal)
         self._tried.add(circuit)
         known = self.fits.get(circuit)
