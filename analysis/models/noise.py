@@ -56,6 +56,11 @@ class Noise:
         covariance = self._covariance({name: part.size**2 for name, part in self.parts.items()})
         return np.linalg.inv(np.linalg.cholesky(covariance)) * self.used[:, None, :]
 
+    def variance(self, *names: str) -> Array:
+        """Of each point, from these parts."""
+        chosen = {name: part.size**2 * (name in names) for name, part in self.parts.items()}
+        return np.diagonal(self._covariance(chosen), axis1=1, axis2=2)
+
     def _covariance(self, variances: Mapping[str, float]) -> Array:
         total = sum(
             variances[name] * part.shape

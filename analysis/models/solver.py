@@ -58,6 +58,13 @@ class Solution:
         """The values as one trial, to evaluate a law with."""
         return {name: np.reshape(value, (1, -1, 1)) for name, value in self.values.items()}
 
+    def own(self, name: str) -> tuple[Array, Array]:
+        """The values and standard errors of an unknown that each curve has."""
+        index = [unknown.name for unknown in self.unknowns].index(name)
+        place = index - len(self.covariance)
+        errors = np.sqrt(self.own_covariance[:, place, place]) * self.unknowns[index].width
+        return np.asarray(self.values[name]), errors
+
     def propagate(self, derive: Callable[[Values], Values]) -> dict[str, tuple[float, float]]:
         """The value and standard error of each number that `derive` makes of the unknowns."""
         count = len(self.common)
@@ -118,6 +125,17 @@ def solve(
         else:
             damping = max(8 * damping, 0.3 * promised / problem.length(step))
     return problem.solution(here)
+
+
+def linear_change(solution: Solution, whitener: Array, change: Array) -> dict[str, float | Array]:
+    """How far each unknown moves if `change`, (curves, points), is added to the residuals."""
+    problem = _Problem(lambda values: change, solution.unknowns, whitener)
+    white = whitener @ solution.jacobian
+    across = white.transpose(0, 2, 1)
+    gradient = (across @ (whitener @ change[..., None]))[..., 0]
+    at = _Point(solution.offsets, change, solution.jacobian, across @ white, gradient, 0.0)
+    offsets = np.clip(at.offsets + problem.step(at, 0.0)[0], problem.low, problem.high)
+    return problem.named((offsets - at.offsets) * problem.width)
 
 
 class _Problem:
@@ -194,15 +212,17 @@ class _Problem:
         reduced = full[:, :common, :common] - full[:, :common, common:] @ coupling
         return reduced.sum(axis=0), own, coupling
 
+    def named(self, table: Array) -> dict[str, float | Array]:
+        return {
+            unknown.name: table[:, index] if unknown.each else float(table[0, index])
+            for index, unknown in enumerate(self.unknowns)
+        }
+
     def solution(self, at: _Point) -> Solution:
         reduced, own, _ = self._eliminated(at.curvature, 1.0)
-        table = self.centre + at.offsets * self.width
         return Solution(
             self.unknowns,
-            {
-                unknown.name: table[:, index] if unknown.each else float(table[0, index])
-                for index, unknown in enumerate(self.unknowns)
-            },
+            self.named(self.centre + at.offsets * self.width),
             at.residuals,
             at.jacobian,
             at.offsets,

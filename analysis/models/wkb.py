@@ -63,7 +63,9 @@ def log_flux(
     top = np.exp(np.clip((lowering - fermi) / thermal, -600, 600))
     over = _fermi_integral(top) - _fermi_integral(top * np.exp(-drop))
     # Above the top, Kemble's P nears 1 over the energy in which S changes by one.
-    blur = 0.9 * e00 * np.sqrt(bending / np.maximum(lowering, np.cbrt(e00**2 * bending) / 2)) / thermal
+    blur = (
+        0.9 * e00 * np.sqrt(bending / np.maximum(lowering, np.cbrt(e00**2 * bending) / 2)) / thermal
+    )
     over = over * (1 - reflection * blur / (1 / np.log(2) + 2 * blur))
     return np.log(through / thermal[..., 0] + over[..., 0] + 1e-300)
 

@@ -3,28 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ..curve import Notice, SeriesTable
-from ..estimates import Parameters
 from ..method import apply_all
-from ..results import CurveResult, MethodResult, NotApplicableError, Parameter, SeriesResult, Window
+from ..results import CurveResult, SeriesResult, Window
 from . import (
+    barrier_gap,
     barrier_vs_ideality,
     barrier_vs_temperature,
+    corrected_barriers,
     gaussian,
     gaussian_free,
+    joint,
     modified_richardson,
     richardson,
     sato,
     t0,
     tunnelling,
 )
+from .conclusion import conclude
 from .gather import capacitance_value, from_sweeps, from_table
-from .mechanism import Verdict, judge
 from .points import Series
 
 METHODS = (
+    joint.METHOD,
     richardson.METHOD,
     sato.METHOD,
     barrier_vs_ideality.METHOD,
@@ -34,25 +35,9 @@ METHODS = (
     gaussian_free.METHOD,
     tunnelling.METHOD,
     t0.METHOD,
+    corrected_barriers.METHOD,
+    barrier_gap.METHOD,
 )
-
-_WORST_ERROR = 1 / 3  # relative, for `best`
-_GAUSSIAN = ("mean_barrier", "sigma", "rho2", "rho3")
-_UNIFORM = {
-    "richardson": ("activation_energy", "richardson_constant"),
-    "barrier_vs_temperature": ("temperature_coefficient",),
-}
-# The values to stand behind under each mechanism; a later method's replace an earlier one's.
-_BEST = {
-    "thermionic": _UNIFORM,
-    "constant_ideality": _UNIFORM,
-    "inhomogeneous": {
-        "gaussian_free": ("mean_barrier", "sigma"),
-        "gaussian": (*_GAUSSIAN, *(f"{name}_cold" for name in _GAUSSIAN), "knee_temperature"),
-    },
-    "tunnelling": {"tunnelling": ("e00", "e00_theory", "effective_doping")},
-    "t0": {"t0": ("t0",)},
-}
 
 
 def analyze_sweeps(
@@ -84,8 +69,8 @@ def _analyze(
     understood: dict[str, str],
 ) -> SeriesResult:
     methods = apply_all(METHODS, series, windows)
-    verdict = _verdict(series)
-    notices = [*_shortcomings(series, verdict), *notices]
+    verdict, best = conclude(series, methods)
+    notices = [*_shortcomings(series, verdict.mechanism), *notices]
     notices += [notice for result in methods.values() for notice in result.warnings]
     if verdict.mechanism in ("inhomogeneous", "tunnelling", "t0"):
         notices = richardson.explained(notices)
@@ -100,7 +85,7 @@ def _analyze(
         temperatures=tuple(series.temperature.tolist()),
         methods=methods,
         warnings=tuple(dict.fromkeys(notices)),
-        best=_best(verdict.mechanism, methods),
+        best=best,
         mechanism=verdict.mechanism,
         evidence=verdict.evidence,
         understood=understood,
@@ -121,32 +106,7 @@ def _barriers_notice(results: Sequence[CurveResult]) -> list[Notice]:
     return [Notice("barriers_differ", message)]
 
 
-def _verdict(series: Series) -> Verdict:
-    try:
-        with np.errstate(all="ignore"):
-            return judge(series)
-    except NotApplicableError as reason:
-        return Verdict("undetermined", f"The laws could not be compared: {reason}.")
-
-
-def _best(mechanism: str, methods: dict[str, MethodResult]) -> Parameters:
-    return {
-        name: methods[method].parameters[name]
-        for method, names in _BEST.get(mechanism, {}).items()
-        for name in names
-        if name in methods[method].parameters
-        and _determined(name, methods[method].parameters[name])
-    }
-
-
-def _determined(name: str, item: Parameter) -> bool:
-    if name.startswith(("rho", "temperature_coefficient")):  # zero is a finding for these
-        return True
-    # The relative error of A* is that of its logarithm.
-    return item.stderr < item.value * (1 if name == "richardson_constant" else _WORST_ERROR)
-
-
-def _shortcomings(series: Series, verdict: Verdict) -> list[Notice]:
+def _shortcomings(series: Series, mechanism: str) -> list[Notice]:
     notices = []
     if len(series) < 3:
         message = (
@@ -158,7 +118,10 @@ def _shortcomings(series: Series, verdict: Verdict) -> list[Notice]:
         notices.append(Notice("no_area", "give --area or --diameter to get A* and the barriers"))
     if series.richardson is None:
         notices.append(Notice("no_material", "give --material or --richardson to get the barriers"))
-    if verdict.mechanism == "no_model_fits":
+    if mechanism == "no_model_fits":
         message = "n follows none of the laws tried, so their parameters only describe the data"
         notices.append(Notice("no_model_fits", message))
+    if mechanism == "junction":
+        message = "this is a p-n junction: the barriers and A* of every method mean nothing here"
+        notices.append(Notice("junction", message))
     return notices

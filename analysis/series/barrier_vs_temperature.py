@@ -18,8 +18,11 @@ def barrier_vs_temperature(series: Series, window: Window | None) -> MethodResul
         (*points(series, *data), fitted_line(*data)),
         window=part.span,
     )
+    ideality = series.temperature, series.ideality, series.ideality_error, data[-1]
+    labels = "Ideality against temperature", "Temperature (K)", "Ideality factor"
+    plots = plot, Plot("ideality_vs_temperature", *labels, points(series, *ideality))
     details = {"barrier_heights": series.barrier.tolist(), "idealities": series.ideality.tolist()}
-    return MethodResult(estimate(_parameters, part), part.span, plots=(plot,), details=details)
+    return MethodResult(estimate(_parameters, part), part.span, plots=plots, details=details)
 
 
 def _parameters(series: Series) -> Parameters:

@@ -52,7 +52,11 @@ def from_sweeps(results: Sequence[CurveResult]) -> tuple[Series, list[Notice]]:
     series = replace(
         series,
         doping=series.doping or capacitance_value(results, "doping"),
-        capacitance_barrier=capacitance_value(results, "barrier_height"),
+        capacitance_barriers=tuple(
+            (item.curve.temperature, item.best["barrier_height"])
+            for item in results
+            if item.curve.kind == "cv" and item.curve.temperature and "barrier_height" in item.best
+        ),
     )
     return series, notices + _lost_temperatures(results, series)
 

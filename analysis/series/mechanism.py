@@ -1,4 +1,4 @@
-"""Which conduction mechanism the series supports, from the law that n follows with temperature."""
+"""The mechanism by the law that n follows with temperature, where there is no joint fit."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ _LAWS = {
 }
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     mechanism: str
     evidence: str
 
@@ -57,19 +57,19 @@ class _Evidence:
         return max(self.e00 / self.e00_expected, self.e00_expected / self.e00)
 
 
-def judge(series: Series) -> Verdict:
+def judge(series: Series) -> Judgement:
     if len(series) < 3:
-        return Verdict("undetermined", "Telling the mechanisms apart takes three temperatures.")
+        return Judgement("undetermined", "Telling the mechanisms apart takes three temperatures.")
     evidence = _gather(series)
     mechanism, reason = _decide(series, evidence)
     if len(series) == 3:
         reason += " Three temperatures are weak evidence."
-    return Verdict(mechanism, f"{reason} {_in_words(series, evidence)}")
+    return Judgement(mechanism, f"{reason} {_in_words(series, evidence)}")
 
 
-def _decide(series: Series, evidence: _Evidence) -> Verdict:
+def _decide(series: Series, evidence: _Evidence) -> Judgement:
     if np.min(series.ideality + 2 * series.ideality_error) < 0.95:
-        return Verdict(
+        return Judgement(
             "no_model_fits",
             "No mechanism gives n below 1; check those curves and their temperatures.",
         )
@@ -85,7 +85,7 @@ def _decide(series: Series, evidence: _Evidence) -> Verdict:
     backed = ratio is not None and ratio < _E00_AGREES
     room = tolerance if fitting else min(2 * tolerance, _WORST_MISFIT)
     if backed and evidence.misfits["tunnelling"] <= room:
-        return Verdict("tunnelling", "n follows the tunnelling law, as the doping predicts.")
+        return Judgement("tunnelling", "n follows the tunnelling law, as the doping predicts.")
     if ratio and ratio > _E00_CONTRADICTS:
         fitting.pop("tunnelling", None)
     if not _barrier_rises(series):
@@ -93,16 +93,18 @@ def _decide(series: Series, evidence: _Evidence) -> Verdict:
     if not fitting and slight:
         return _with_constant_ideality(series, evidence)
     if not fitting:
-        return Verdict("no_model_fits", "No model fits: none of the laws accounts for n.")
+        return Judgement("no_model_fits", "No model fits: none of the laws accounts for n.")
     return _simplest(fitting, series)
 
 
-def _with_constant_ideality(series: Series, evidence: _Evidence) -> Verdict:
+def _with_constant_ideality(series: Series, evidence: _Evidence) -> Judgement:
     if evidence.sigma:
-        return Verdict("inhomogeneous", "The Richardson plot bends as a spread of barriers would.")
+        return Judgement(
+            "inhomogeneous", "The Richardson plot bends as a spread of barriers would."
+        )
     if np.mean(series.ideality) <= _NEARLY_IDEAL:
-        return Verdict("thermionic", "n stays near 1: thermionic emission over one barrier.")
-    return Verdict(
+        return Judgement("thermionic", "n stays near 1: thermionic emission over one barrier.")
+    return Judgement(
         "constant_ideality",
         "n is above 1 but hardly changes with temperature: the barrier depends on bias (an "
         "interlayer or interface states), or, if n is near 2, carriers recombine.",
@@ -115,7 +117,7 @@ def _earns_its_place(gaussian: float, simpler: float, floor: float, points: int)
     return simpler > max(_CLEARLY_BETTER * gaussian, floor) and fdtrc(1, points - 2, gain) < _CHANCE
 
 
-def _simplest(fitting: dict[str, float], series: Series) -> Verdict:
+def _simplest(fitting: dict[str, float], series: Series) -> Judgement:
     law = min(fitting, key=lambda name: (name == "inhomogeneous", fitting[name]))
     if law != "inhomogeneous" and "inhomogeneous" in fitting:
         floor = max(_LAW_ACCURACY[law], 1.5 * rms(series.ideality_error / series.ideality))
@@ -128,7 +130,7 @@ def _simplest(fitting: dict[str, float], series: Series) -> Verdict:
     }
     rivals = [_LAWS[name] for name in fitting if name != law and fitting[name] < 1.5 * fitting[law]]
     caveat = f" These data do not rule out {' or '.join(rivals)}." if rivals else ""
-    return Verdict(law, reasons[law] + caveat)
+    return Judgement(law, reasons[law] + caveat)
 
 
 def _gather(series: Series) -> _Evidence:
@@ -180,21 +182,26 @@ def _free_sigma(series: Series) -> float | None:
     return variance**0.5 if variance > max(3 * fit.stderrs[2], LEAST_SIGMA**2) else None
 
 
-def _in_words(series: Series, evidence: _Evidence) -> str:
+def trend_in_words(series: Series) -> str:
     (cold, hot), n = series.span, series.ideality
     text = f"From {cold:.0f} to {hot:.0f} K, n goes from {n[0]:.3f} to {n[-1]:.3f}"
     if series.has_barrier:
-        text += f" and the barrier from {series.barrier[0]:.3f} to {series.barrier[-1]:.3f} eV"
+        text += (
+            f" and the apparent barrier from {series.barrier[0]:.3f} to {series.barrier[-1]:.3f} eV"
+        )
+    if series.capacitance_barriers:
+        middle = np.median([item.value for _, item in series.capacitance_barriers])
+        text += f". C-V, which sees the mean barrier, gives {middle:.3f} eV"
+    return text + "."
+
+
+def _in_words(series: Series, evidence: _Evidence) -> str:
     ranked = sorted(evidence.misfits.items(), key=lambda item: item[1])
-    text += ". Each law misses n by (rms): "
+    text = f"{trend_in_words(series)} Each law misses n by (rms): "
     text += ", ".join(f"{_LAWS[law]} {100 * miss:.2f} %" for law, miss in ranked) + "."
     if evidence.e00 and evidence.e00_expected:
         text += (
             f" Tunnelling alone would take E₀₀ = {1e3 * evidence.e00:.1f} mV; "
             f"the doping gives {1e3 * evidence.e00_expected:.1f} mV."
-        )
-    if series.capacitance_barrier:
-        text += (
-            f" C-V, which sees the mean barrier, gives {series.capacitance_barrier.value:.3f} eV."
         )
     return text

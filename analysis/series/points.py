@@ -33,7 +33,7 @@ class Series:
     area: float | None  # cm²; 1 if `per_area`
     richardson: float | None
     doping: Parameter | None = None  # given, or from C-V
-    capacitance_barrier: Parameter | None = None
+    capacitance_barriers: tuple[tuple[float, Parameter], ...] = ()  # each with its temperature
     sweeps: tuple[CurveResult, ...] = ()  # the best at each temperature; none for a table
 
     def __len__(self) -> int:

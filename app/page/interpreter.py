@@ -84,9 +84,13 @@ def result_from_json(curve: Curve, stored: Mapping[str, Any]) -> CurveResult:
 
 
 def series_so_far(results: Sequence[CurveResult]) -> Json:
-    from ...analysis.series import analyze_sweeps
+    from ...analysis.method import apply_all
+    from ...analysis.series import METHODS
+    from ...analysis.series.gather import from_sweeps
 
-    methods = analyze_sweeps(results, {}).methods
+    # These alone: the joint fit after every sweep would take time from the run.
+    shown = (method for method in METHODS if method.name in SERIES_SHOWN)
+    methods = apply_all(shown, from_sweeps(results)[0], {})
     warnings = (notice for name in SERIES_SHOWN for notice in methods[name].warnings)
     panels = {name: _panel(methods[name]) for name in SERIES_SHOWN}
     return {"methods": panels, "warnings": notices_json(warnings)}

@@ -13,6 +13,7 @@ from ...constants import CHARGE
 from ...curve import Array
 from ..contact import Junction
 from ..solver import Start, Unknown
+from . import thermionic
 from .law import Model, Reported, Survey
 
 _USUAL_DEPTH = 4e-7  # cm of semiconductor with the capacitance of 1.5 nm of oxide
@@ -61,7 +62,8 @@ def _matters(at: Junction, survey: Survey) -> bool:
 
 def _report(at: Junction) -> Reported:
     """n is the states' own, without the field's and the image force's small parts."""
-    found = {"ideality": (ideality := 1 / at.values["share"], "")}
+    found = thermionic.report(at, at.values["log_transmission"])
+    found["ideality"] = (ideality := 1 / at.values["share"], "")
     if at.contact.emission_known:
         found["transmission"] = (np.exp(at.values["log_transmission"]), "")
     if layer := at.contact.interlayer_capacitance:

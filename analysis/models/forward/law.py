@@ -56,6 +56,7 @@ class Model(_Law):
     log_current: Callable[[Junction], Array]
     # Whether it differs from thermionic emission by enough to be a finding.
     matters: Callable[[Junction, Survey], bool]
+    caveat: str = ""  # what no forward curve can tell from it
     accuracy: float = 0.003  # in ln I: how far its approximations may lie from another's
     image_force: bool = True  # whether its law usually holds the lowering
     junction: Callable[[Junction], Junction] = lambda at: at  # the semiconductor's own state

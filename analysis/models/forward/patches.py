@@ -90,9 +90,9 @@ def _matters(at: Junction, survey: Survey) -> bool:
 
 
 def _report(at: Junction) -> Reported:
-    """σ is that of the saddle points' depth at zero bias and 300 K."""
-    at_rest = replace(at, kelvin=np.array(300.0), bias=np.array(0.0))
-    found = {"sigma": (at.values["strength"] * np.cbrt(at_rest.bending), "V")}
+    """σ is that of the saddle points' depth where Vbb is φ0 − ξ(300 K)."""
+    built_in = at.values["barrier"] - replace(at, kelvin=np.array(300.0)).fermi_depth
+    found = {"sigma": (at.values["strength"] * np.cbrt(built_in), "V")}
     if at.contact.area:
         found["patch_density"] = (np.exp(at.values["log_count"]) / at.contact.area, "cm⁻²")
     return found

@@ -4,9 +4,10 @@ The image force's lowering Δφ shrinks with forward bias, which gives a clean d
 1.03.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...constants import BOLTZMANN
 from ...curve import Array
 from ..contact import Junction
 from .law import Model, Reported
@@ -16,13 +17,18 @@ def log_current(at: Junction) -> Array:
     return at.log_current_over(at.barrier - at.lowering)
 
 
-def _report(at: Junction) -> Reported:
-    """A* as a Richardson plot would give it, with the barrier's drift in it."""
-    if at.contact.area is None:
-        return {}
-    drift, scale = at.values.get("drift", 0.0), at.values.get("log_prefactor", 0.0)
-    emission = np.exp(at.contact.log_emission + scale - np.asarray(drift) / BOLTZMANN)
-    return {"richardson_constant": (emission / at.contact.area, "A cm⁻² K⁻²")}
+def report(at: Junction, log_transmission: Array | float = 0.0) -> Reported:
+    """The slope and intercept of the law's own Richardson plot, which hold the barrier's drift."""
+    ends = np.array([at.kelvin.min(), at.kelvin.max()])[:, None]
+    at_rest = replace(at, kelvin=ends, bias=np.zeros(1))
+    heights = (at_rest.barrier - at_rest.lowering) / at_rest.thermal
+    energy = np.diff(heights, axis=1) / np.diff(1 / at_rest.thermal, axis=0)
+    found = {"activation_energy": (energy, "eV")}
+    if at.contact.area:
+        intercept = at_rest.log_emission - 2 * np.log(ends) - heights + energy / at_rest.thermal
+        constant = np.exp(intercept[:, :1] + log_transmission) / at.contact.area
+        found["richardson_constant"] = constant, "A cm⁻² K⁻²"
+    return found
 
 
 MODEL = Model(
@@ -33,7 +39,8 @@ MODEL = Model(
     source="E. H. Rhoderick and R. H. Williams, Metal-Semiconductor Contacts, 2nd ed. (1988)",
     unknowns=lambda survey: [],
     log_current=log_current,
-    report=_report,
+    report=report,
     matters=lambda at, survey: True,
+    caveat="Patches too weak to carry current would not show.",
     surprise=0.0,
 )

@@ -22,6 +22,7 @@ _LEAST_POINTS = 5
 _ABOVE_NOISE = 8.0  # standard deviations: the logarithm of less is biased
 _LEAST_BIAS = 2.0  # in kT/q: below, offsets and the form of the diode law's "−1" decide
 _AVERAGED = 0.15  # in kT/q: neighbours this close are averaged, and the curve's bend biases nothing
+_BELOW_THE_TOP = 0.95  # the highest currents may be the source's limit, however few they are
 _LEAST_JUNCTION_SHARE = 0.1  # of the voltage: less is lost in the error of the series drop
 
 
@@ -110,7 +111,7 @@ def _curve(sweep: CurveResult) -> _Curve | None:
     # All below the last weak point go, or only noise that happened to be high would be kept.
     weak = voltage[current < _ABOVE_NOISE * np.minimum(sigma, 3 * floor)]
     kept = voltage > max(weak.max(initial=0.0), _LEAST_BIAS * thermal)
-    kept[-1] = False  # one point alone at the source's limit is no plateau, and so is not seen
+    kept &= np.maximum.accumulate(current) < _BELOW_THE_TOP * current.max()
     if kept.sum() < _LEAST_POINTS:
         return None
     voltage, current, sigma = voltage[kept], current[kept], sigma[kept]

@@ -8,7 +8,9 @@ from ...models.noise import Noise, Part, independent, smooth
 from .readings import Readings
 
 
-def scatter_of(readings: Readings, at: Junction, accuracy: float, earlier: Noise | None = None) -> Noise:
+def scatter_of(
+    readings: Readings, at: Junction, accuracy: float, earlier: Noise | None = None
+) -> Noise:
     """Sizes are in ln I unless noted. They start generous, or as they were `earlier`."""
     voltage, current, level = readings.voltage, readings.current, np.log(readings.current)
     floor = np.quantile(readings.floor, 0.3) / current

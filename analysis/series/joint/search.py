@@ -7,9 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...curve import Array
 from ...models.contact import Junction
 from ...models.forward import EFFECTS, MODELS
-from ...models.forward.law import Effect, Survey
+from ...models.forward.law import Effect, Model, Survey
 from ...models.solver import Solution, Start, solve
 from ...results import NotApplicableError
 from .circuit import Circuit
@@ -20,8 +21,8 @@ _ROUNDS = 4
 _WITHIN_REACH = 10.0  # in χ²: a fit that stays further behind is given up
 _MODELS_EXTENDED = 2
 _MOST_EFFECTS = 3
+_MERE_CORRECTION = 6.0  # the surprise of a model that has shrunk to one
 _CLEAR = 0.2  # the most that a shunt may carry of a point, for the starting values
-_OWN = ("resistance", "leak")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,11 @@ class Fit:
 
     @property
     def cost(self) -> float:
-        return self.solution.cost + self.circuit.surprise
+        return self.solution.cost + self.surprise
+
+    @property
+    def surprise(self) -> float:
+        return self.circuit.surprise + (0.0 if self.matters else _MERE_CORRECTION)
 
     @cached_property
     def whole(self) -> Junction:
@@ -61,6 +66,23 @@ class Fit:
             if effect in self.circuit.effects
             and effect.matters(self.solution.values, influence(effect))
         )
+
+    @property
+    def model(self) -> Model:
+        """The one to name."""
+        return self.circuit.model if self.matters else MODELS[0]
+
+    @cached_property
+    def emission_is_seen(self) -> bool:
+        """Whether the model's own current is the larger part anywhere, and not an effect's."""
+        own = self.circuit.model.log_current(self.junction) - self.circuit.log_current(self.whole)
+        return bool(own[0][self.readings.used].max() > math.log(0.5))
+
+    @cached_property
+    def resistances(self) -> tuple[Array, Array]:
+        """Each curve's series resistance and its error; NaN where the curve does not show it."""
+        values, errors = self.solution.own("resistance")
+        return np.where(errors < values / 3, values, np.nan), errors
 
     @property
     def admissible(self) -> bool:
@@ -103,13 +125,8 @@ class Search:
         fits = (fit for fit in self.fits.values() if fit.admissible)
         return sorted(fits, key=lambda fit: fit.cost)
 
-    def refit(self, fit: Fit, readings: Readings) -> Fit:
-        """The same circuit on slightly different readings."""
-        solution = self._solve(fit.circuit, readings, fit.solution.values, steps=3)
-        return replace(fit, solution=solution or fit.solution, readings=readings)
-
     def _closest(self) -> Fit:
-        return min(self.ranked(), key=lambda fit: fit.solution.chi_squared + fit.circuit.surprise)
+        return min(self.ranked(), key=lambda fit: fit.solution.chi_squared + fit.surprise)
 
     def _learn(self) -> None:
         """From the closest fit, not the most probable: else a missing effect passes for noise."""
@@ -120,7 +137,9 @@ class Search:
             for fit in (*ranked, *(fit for fit in self.fits.values() if not fit.admissible))
             if not fit.circuit.effects or fit is closest or fit.cost < ranked[0].cost + 3
         ]
-        noise = scatter_of(self.readings, closest.junction, closest.circuit.model.accuracy, self.noise)
+        noise = scatter_of(
+            self.readings, closest.junction, closest.circuit.model.accuracy, self.noise
+        )
         self.noise = noise.learnt_from(closest.solution)
         self.fits, self._tried = {}, set()
         for fit in before:
@@ -154,24 +173,17 @@ class Search:
         best = next(iter(self.ranked()), None)
         goal = math.inf
         if best:
-            goal = best.solution.chi_squared + best.circuit.surprise - circuit.surprise + _WITHIN_REACH
-        solution = self._solve(circuit, self.readings, start, to_beat=goal)
+            goal = (
+                best.solution.chi_squared + best.circuit.surprise - circuit.surprise + _WITHIN_REACH
+            )
+        thermometer = self.noise.parts["thermometer"].size
+        unknowns = circuit.unknowns(self.readings, self.survey, thermometer)
+        law = partial(circuit.residuals, self.readings)
+        solution = solve(law, unknowns, self.noise.whitener, start, to_beat=goal)
         self._tried.add(circuit)
         known = self.fits.get(circuit)
         if solution and (known is None or solution.cost < known.solution.cost):
             self.fits[circuit] = Fit(circuit, solution, self.readings, self.survey)
-
-    def _solve(
-        self,
-        circuit: Circuit,
-        readings: Readings,
-        start: Start,
-        steps: int = 25,
-        to_beat: float = math.inf,
-    ) -> Solution | None:
-        unknowns = circuit.unknowns(readings, self.survey, self.noise.parts["thermometer"].size)
-        law = partial(circuit.residuals, readings)
-        return solve(law, unknowns, self.noise.whitener, start, steps=steps, to_beat=to_beat)
 
 
 def _survey(readings: Readings) -> Survey:
@@ -186,7 +198,7 @@ def _survey(readings: Readings) -> Survey:
     return survey._replace(junction=replace(at, values=values))
 
 
-def _leaks(readings: Readings) -> np.ndarray:
+def _leaks(readings: Readings) -> Array:
     """A curve that starts no steeper than a resistor's starts with a shunt."""
     ohmic = readings.leak_share[:, 1] > 0.7
     return np.where(ohmic, 0.95, 0.1) * readings.most_leak[:, 0]

@@ -1,0 +1,47 @@
+"""The winning model over all curves, its residuals, and the series resistance."""
+
+import numpy as np
+
+from ...curve import Array
+from ...results import Plot, Trace
+from .search import Fit
+
+
+def plots_of(fit: Fit, per_area: bool, holds: bool) -> tuple[Plot, ...]:
+    readings, misses = fit.readings, fit.solution.residuals
+    used, kelvin = readings.used, readings.kelvin[:, 0]
+    voltage = readings.voltage[used]
+
+    def broken(values: Array) -> Array:
+        """All curves as one line, with a gap after each."""
+        return np.pad(np.where(used, values, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
+
+    name = fit.model.name.replace("_", " ") + ("" if holds else ", the nearest")
+    span = f"{kelvin[0]:.0f} K (right) to {kelvin[-1]:.0f} K"
+    curves = (
+        Trace(voltage, readings.current[used], "data", span),
+        Trace(
+            *(broken(x).ravel() for x in (readings.voltage, readings.current * np.exp(misses))),
+            "fit",
+            name,
+        ),
+    )
+    strip = (
+        Trace(voltage, -100 * misses[used]),
+        Trace(np.array([voltage.min(), voltage.max()]), np.zeros(2), "guide"),
+    )
+    label = "J (A/cm²)" if per_area else "I (A)"
+    found = [
+        Plot("joint_fit", "One model for all curves", "Voltage (V)", label, curves, y_log=True),
+        Plot("joint_fit_residuals", "Residuals", "Voltage (V)", "Residual (%)", strip),
+    ]
+    values, errors = fit.resistances
+    if (known := np.isfinite(values)).any():
+        trace = Trace(
+            kelvin[known], values[known], y_error=errors[known], temperature=kelvin[known]
+        )
+        label = "Rs (Ω cm²)" if per_area else "Rs (Ω)"
+        found.append(
+            Plot("joint_resistance", "Series resistance", "Temperature (K)", label, (trace,))
+        )
+    return tuple(found)
