@@ -140,8 +140,9 @@ class Diode:
         self.numbers = np.diff([*starts, count])
         self.strengths = np.add.reduceat(drawn, starts) / self.numbers
         # As strong as makes the cold curve's low currents mostly the patches'.
-        excess, bias = self.between(30, 1e4), np.array([0.3 * self.barrier])
-        for self.strength in np.arange(0.02, 0.3, 0.002):  # noqa: B020
+        excess, grid = self.between(5, 1e3), np.linspace(0.01, 2, 400)
+        bias = grid[[np.argmax(self.thermionic(grid, cold) > 100 * self.floor)]]
+        for self.strength in np.arange(0.02, 0.3, 0.002):
             if self.patches(bias, cold) > excess * self.thermionic(bias, cold):
                 break
 
@@ -305,7 +306,9 @@ def draw(seed: int, rough: bool = False) -> Series:
             current = diode.sweep(voltage, true)
         if rough:
             place = voltage if along_voltage else np.log(current)
-            current *= 1 + 0.03 * np.sin(2 * np.pi * place / period + phase[0 if in_step else index])
+            current *= 1 + 0.03 * np.sin(
+                2 * np.pi * place / period + phase[0 if in_step else index]
+            )
         current = np.append(0.0, np.minimum(current, diode.limit))
         current += np.hypot(noise * current, diode.floor) * random.normal(size=len(current))
         series.curves.append((float(kelvin), np.append(0.0, voltage), current))

@@ -20,10 +20,10 @@ Start = Mapping[str, float | Array]
 Residuals = Callable[[Values], Array]
 
 _PROBE = 1e-6  # the step of the differences, in prior widths
-_CONVERGED = 0.1  # in χ²: a third of a standard error
 # The share of the way to `to_beat` that a full step, or a damped one, must promise.
 _HOPELESS, _SLOW = 0.3, 0.05
-_MOST_REFUSALS = 5
+_MOST_REFUSALS = 4
+_LONGEST_STEP = 2.5  # in prior widths: a longer one may land in a far and false minimum
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,14 @@ def solve(
     *,
     steps: int = 30,
     to_beat: float = math.inf,
+    tolerance: float = 0.1,
 ) -> Solution | None:
     """The most probable values, by Levenberg and Marquardt's method; None if the law is not finite.
 
     `residuals` returns (trials, curves, points). `whitener`, (curves, points, points), turns a
     curve's residuals into independent ones of unit variance; see `noise.Noise`. Unknowns absent
-    from `start` begin at their prior's centre. The fit gives up early once it is plain that its χ²
+    from `start` begin at their prior's centre. It ends when χ² cannot fall by `tolerance`,
+    and gives up early once it is plain that its χ²
     will not come down to `to_beat`. The evidence is Laplace's approximation (D. J. C. MacKay,
     Neural Comput. 4, 415 (1992)).
     """
@@ -112,8 +114,11 @@ def solve(
     damping, refusals = 0.0, 0
     for _ in range(steps):
         step, promised = problem.step(here, damping)
+        while (longest := np.abs(step[0, : problem.common]).max()) > _LONGEST_STEP:
+            damping = max(damping, 0.003 * promised / problem.length(step), 1.0) * longest
+            step, promised = problem.step(here, damping)
         behind = here.chi_squared - to_beat
-        if promised < _CONVERGED + max(behind, 0) * (_SLOW if damping else _HOPELESS):
+        if promised < tolerance + max(behind, 0) * (_SLOW if damping else _HOPELESS):
             break
         there = problem.evaluate(np.clip(here.offsets + step, problem.low, problem.high))
         gained = here.chi_squared - there.chi_squared

@@ -149,4 +149,4 @@ def mechanism_name(code: str) -> str:
 
 
 def kind_name(kind: str) -> str:
-    return _KINDS[kind]
+    return _KINDS.get(kind, kind.replace("_", " ").capitalize())

@@ -16,7 +16,7 @@ def test_a_graded_junction_gives_its_doping_with_a_warning(shared_data):
 def test_a_silicon_junction_has_the_gap_as_its_activation_energy(shared_data):
     (series,) = analyze(shared_data / "iccap" / "SG13*fwd*", series=True).series
     assert series.temperatures == pytest.approx((233, 300, 343, 398), abs=0.2)
-    assert series.mechanism == "thermionic"
+    assert series.mechanism == "junction"
     assert series.best["activation_energy"].value == pytest.approx(1.17, abs=0.05)
 
 

@@ -9,6 +9,8 @@ from ...curve import Array
 from ..solver import Start, Unknown, Values
 from .law import Effect, Survey
 
+_LEAST_SLOPE = 0.015  # V
+_TOP = 1e-5  # of a curve's highest current: the part that starts the fit
 _LEAST_INFLUENCE = 0.05  # in ln I
 
 
@@ -16,7 +18,7 @@ def _unknowns(survey: Survey) -> list[Unknown]:
     return [
         Unknown("log_back_current", math.log(survey.current.max()) - 2, 4.0),  # Ib at 300 K
         Unknown("back_barrier", 0.18, 0.1, low=0.0),
-        Unknown("back_slope", 0.05, 0.05, low=0.015),  # E0 at 300 K: kT/q at the least
+        Unknown("back_slope", 0.05, 0.05, low=_LEAST_SLOPE),  # E0 at 300 K
         Unknown("back_slope_exponent", 0.3, 0.5),  # 0 for field emission, 1 for thermionic
     ]
 
@@ -32,10 +34,33 @@ def _drop(values: Values, kelvin: Array, voltage: Array, current: Array) -> Arra
 
 
 def _starts(survey: Survey) -> list[Start]:
-    """A contact that begins to limit the coldest curve near its top."""
-    coldest = float(_activation(0.12, survey.junction.kelvin.min()))
-    current = math.log(survey.current[0].max() / 5) - coldest
-    return [{"log_back_current": current, "back_barrier": 0.12, "back_slope": 0.025}]
+    """The best of a grid, with each curve's top a line in ln I and I, plus this drop."""
+    current, kelvin = survey.current, survey.junction.kelvin[0, :, :1]
+    top = current > _TOP * current.max(axis=1, keepdims=True)
+    weight = top / (0.1 + survey.voltage - survey.voltage.min(axis=1, keepdims=True))
+    ones = np.ones_like(current)
+    design = np.stack([ones, np.log(current), current / current.max()], axis=-1)
+    design *= weight[..., None]
+    barrier, share = np.reshape(np.meshgrid([0.05, 0.12, 0.2, 0.3], np.arange(-7.0, 0)), (2, -1))
+    log_current = np.log(current[0].max()) + share - _activation(barrier, kelvin.min())
+    saturation = np.exp(log_current + _activation(barrier, kelvin[..., None]))
+    columns = np.dstack([survey.voltage, np.arcsinh(current[..., None] / saturation)])
+    columns *= weight[..., None]
+    lines = np.linalg.pinv(design) @ columns
+    left = columns - design @ lines
+    products = (left[..., :1] * left[..., 1:]).sum(axis=(0, 1))
+    squares = (left[..., 1:] ** 2).sum(axis=(0, 1))
+    slopes = np.clip(products / squares, _LEAST_SLOPE, 0.3)
+    best = int(np.argmax(slopes * (2 * products - slopes * squares)))
+    resistance = (lines[:, 2, 0] - slopes[best] * lines[:, 2, best + 1]) / current.max()
+    return [
+        {
+            "log_back_current": log_current[best],
+            "back_barrier": barrier[best],
+            "back_slope": slopes[best],
+            "resistance": resistance,
+        }
+    ]
 
 
 EFFECT = Effect(

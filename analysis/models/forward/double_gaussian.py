@@ -8,14 +8,14 @@ from ..solver import Start, Unknown
 from .gaussian import log_spread_current, report_spread, spread_unknowns
 from .law import Model, Reported, Survey
 
-_LEAST_SHARE = 0.3  # of the current, that each of the two must carry somewhere
+_LEAST_SHARE = 0.15  # of the current, that each of the two must carry somewhere
 
 
 def _unknowns(survey: Survey) -> list[Unknown]:
     return [
         *spread_unknowns(),
         *spread_unknowns("_cold"),
-        Unknown("step", 0.25, 0.2, low=0.02),  # from the higher mean down to the lower
+        Unknown("step", 0.25, 0.2, low=0.05),  # from the higher mean down to the lower
         Unknown("log_share", -7.0, 5.0, high=-0.7),
     ]
 

@@ -17,7 +17,7 @@ _LEAST_SIGMA = 0.02  # V: at 300 K this raises the current by a third, as little
 def spread_unknowns(suffix: str = "") -> list[Unknown]:
     """Published σ lie between 40 and 150 mV."""
     return [
-        Unknown(f"variance{suffix}", 0.006, 0.008, low=1e-6),
+        Unknown(f"variance{suffix}", 0.006, 0.008, low=_LEAST_SIGMA**2),
         Unknown(f"rho2{suffix}", 0.0, 0.15),
         Unknown(f"rho3{suffix}", -0.005, 0.015),
     ]
@@ -38,7 +38,7 @@ def report_spread(at: Junction, suffix: str = "") -> Reported:
 
 
 def _matters(at: Junction, survey: Survey) -> bool:
-    return at.values["variance"].item() > _LEAST_SIGMA**2
+    return at.values["variance"].item() > 1.01 * _LEAST_SIGMA**2
 
 
 MODEL = Model(

@@ -56,6 +56,8 @@ class Model(_Law):
     log_current: Callable[[Junction], Array]
     # Whether it differs from thermionic emission by enough to be a finding.
     matters: Callable[[Junction, Survey], bool]
+    # If so, it is `thermionic` where it does not matter, with the same barrier. Else it drops out.
+    corrects: bool = False
     caveat: str = ""  # what no forward curve can tell from it
     accuracy: float = 0.003  # in ln I: how far its approximations may lie from another's
     image_force: bool = True  # whether its law usually holds the lowering
@@ -64,10 +66,11 @@ class Model(_Law):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Effect(_Law):
-    """What may join any model. It acts through one of three hooks."""
+    """What may join any model. It acts through these hooks."""
 
     # From the values and the most that it changes any point's ln I.
     matters: Callable[[Start, float], bool]
     warm: Callable[[Values, Array, Array], Array] | None = None  # (T, power) to the junction's T
     drop: Callable[[Values, Array, Array, Array], Array] | None = None  # (T, V, I) to volts
-    alter: Callable[[Junction, Array], Array] | None = None  # ln I to ln I
+    alter: Callable[[Junction, Array], Array] | None = None  # the model's ln I to another
+    beside: Callable[[Junction], Array] | None = None  # ln I of a current in parallel

@@ -21,7 +21,7 @@ from .law import Model, Reported, Survey
 
 _NODES = 8
 _USUAL_MOBILITY = 500.0  # cm²/V s
-_LEAST_SHARE = 0.3  # of the current, that the patches must carry somewhere
+_LEAST_SHARE = 0.15  # of the current, that the patches must carry somewhere
 
 
 def _unknowns(survey: Survey) -> list[Unknown]:
@@ -62,22 +62,21 @@ def _log_patches(at: Junction) -> Array:
 
 
 def _starts(survey: Survey) -> list[Start]:
-    """Patches that carry the coldest curve's low currents, beside the warmest curve's barrier."""
-    at, barriers = survey.junction, survey.barriers
-    background = {"barrier": float(np.nanmax(barriers[-1] + at.lowering[0, -1])), "drift": 0.0}
-    strengths = np.linspace(0.02, 0.2, 19)
-    starts = []
-    for log_count in (5.0, 10.0):
-        start = {item.name: item.centre for item in _unknowns(survey)} | background
-        start["log_count"] = log_count
-        values = {
-            name: np.full((len(strengths), 1, 1), value)
-            for name, value in ({"log_doping": at.values["log_doping"]} | start).items()
-        }
+    """Few patches or many, that carry half of the coldest curve's lowest clear current."""
+    at, lowest = survey.junction, int(survey.clear[0].argmax())
+    barrier = float(np.nanmax(survey.barriers[-1] + at.lowering[0, -1]))
+    background = {"barrier": barrier + 1e-4 * at.kelvin.max(), "drift": -1e-4}
+    usual = {item.name: item.centre for item in _unknowns(survey)} | background
+    strengths = np.linspace(0.01, 0.25, 97)
+    starts: list[Start] = []
+    for start in (usual | {"log_count": 5.0}, usual | {"log_count": 10.0}):
+        values = {**at.values, **{name: np.full((1, 1, 1), item) for name, item in start.items()}}
         values["strength"] = strengths[:, None, None]
-        trial = replace(at, values=values, kelvin=at.kelvin[:, :2], bias=at.bias[:, :2])
-        misses = np.abs(_log_current(trial) - np.log(survey.current[:2]))[:, survey.clear[:2]]
-        starts.append(start | {"strength": strengths[misses.sum(axis=1).argmin()]})
+        trial = replace(
+            at, values=values, kelvin=at.kelvin[:, :1], bias=at.bias[:, :1, lowest, None]
+        )
+        misses = np.abs(_log_patches(trial) - np.log(survey.current[0, lowest] / 2))
+        starts.append(start | {"strength": strengths[misses.argmin()]})
     return starts
 
 
@@ -110,4 +109,5 @@ MODEL = Model(
     report=_report,
     matters=_matters,
     accuracy=0.02,
+    corrects=True,
 )

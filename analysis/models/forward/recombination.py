@@ -42,7 +42,7 @@ def _starts(survey: Survey) -> list[Start]:
     zero = np.zeros((1, 1, 1))
     values = {**survey.junction.values, "log_lifetime": zero, "excess_energy": zero}
     excess = _log_current(replace(survey.junction, values=values))[0] - np.log(survey.current)
-    return [{"log_lifetime": float(excess[survey.clear].max()) + 0.5}]
+    return [{"log_lifetime": float(excess[survey.clear].max()) + 0.3}]
 
 
 def _report(at: Junction) -> Reported:
@@ -60,7 +60,7 @@ EFFECT = Effect(
     source="C. T. Sah, R. N. Noyce and W. Shockley, Proc. IRE 45, 1228 (1957)",
     unknowns=_unknowns,
     starts=_starts,
-    alter=lambda at, log_current: np.logaddexp(log_current, _log_current(at)),
+    beside=_log_current,
     report=_report,
     matters=lambda values, influence: influence > _LEAST_INFLUENCE,
 )

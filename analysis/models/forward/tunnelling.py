@@ -66,5 +66,6 @@ MODEL = Model(
     report=_report,
     matters=lambda at, survey: _e00(at).item() > _LEAST_E00 * at.thermal.min(),
     accuracy=0.02,
+    corrects=True,
     surprise=1.0,
 )

@@ -81,6 +81,9 @@ class Circuit:
         for effect in self.ordered_effects:
             if effect.alter:
                 found = effect.alter(at, found)
+        for effect in self.ordered_effects:
+            if effect.beside:
+                found = np.logaddexp(found, effect.beside(whole))
         return found
 
     def residuals(self, readings: Readings, values: Values) -> Array:

@@ -1,7 +1,6 @@
 """Lets the models and effects compete, and learns from the closest fit what counts as noise."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -17,9 +16,10 @@ from .circuit import Circuit
 from .readings import Readings
 from .scatter import scatter_of
 
-_ROUNDS = 4
-_WITHIN_REACH = 10.0  # in χ²: a fit that stays further behind is given up
-_MODELS_EXTENDED = 2
+_ROUNDS = 3
+_NEAR, _FAR = 4.0, 20.0  # behind the leader, in −2 ln(evidence)
+_ROUGH, _FINE = 0.6, 0.02  # in χ²: how well a contender converges, and the winner
+_QUICK = MODELS[:3]  # their laws hold no integral, and have one minimum
 _MOST_EFFECTS = 3
 _MERE_CORRECTION = 6.0  # the surprise of a model that has shrunk to one
 _CLEAR = 0.2  # the most that a shunt may carry of a point, for the starting values
@@ -86,8 +86,7 @@ class Fit:
 
     @property
     def admissible(self) -> bool:
-        """A model that has shrunk to a mere correction of thermionic emission only imitates it."""
-        return self.matters or self.circuit.model.name == "tunnelling"
+        return self.matters or self.circuit.model.corrects
 
 
 class Search:
@@ -100,25 +99,18 @@ class Search:
 
     def run(self) -> list[Fit]:
         """The admissible fits, most probable first."""
-        survey = self.survey
-        first: Start = {
-            "barrier": float(np.nanmedian(survey.barriers)),
-            "drift": 0.0,
-            "leak": _leaks(self.readings),
-        }
-        for model in MODELS:
-            for start in model.starts(survey):
-                self._fit(Circuit(model), {**first, **start})
-            if model is MODELS[0]:
-                self._extend(self.fits.values())
+        self._begin()
         if not self.ranked():
             raise NotApplicableError("no model could be evaluated on these curves")
-        for _ in range(_ROUNDS):
+        for count in range(_ROUNDS):
             teacher = self._closest().circuit
             self._learn()
-            self._extend(self._promising())
+            for fit in self._promising(widely=count == 0):
+                self._extend(fit)
             if self._closest().circuit == teacher:
                 break
+        best = self.ranked()[0]
+        self.fits[best.circuit] = self._solved(best.circuit, best.solution.values, _FINE) or best
         return self.ranked()
 
     def ranked(self) -> list[Fit]:
@@ -128,73 +120,100 @@ class Search:
     def _closest(self) -> Fit:
         return min(self.ranked(), key=lambda fit: fit.solution.chi_squared + fit.surprise)
 
+    def _begin(self) -> None:
+        """Each model alone, and the simplest with each effect, from the survey's own values."""
+        survey, simplest = self.survey, Circuit(MODELS[0])
+        first = {"drift": 0.0, "leak": _leaks(self.readings)}
+        # Parallel currents only lower the apparent barrier, so its highest is nearest the truth.
+        highest = first | {"barrier": survey.junction.values["barrier"].item()}
+        first["barrier"] = float(np.nanmedian(survey.barriers))
+        self._fit(simplest, first)
+        for effect in EFFECTS:
+            for start in effect.starts(survey):
+                self._fit(simplest.with_effect(effect), {**highest, **start})
+        helped = next(iter(self.ranked()), None)
+        for model in MODELS[1:]:
+            for start in model.starts(survey):
+                self._fit(Circuit(model), {**first, **start})
+            # A strong effect leads a model astray that is fitted without it.
+            if helped and helped.effects and model in _QUICK:
+                self._fit(replace(helped.circuit, model=model), helped.solution.values)
+
     def _learn(self) -> None:
         """From the closest fit, not the most probable: else a missing effect passes for noise."""
         closest, ranked = self._closest(), self.ranked()
-        # Effects that came to nothing are tried anew, where they then have a chance.
-        before = [
-            fit
-            for fit in (*ranked, *(fit for fit in self.fits.values() if not fit.admissible))
-            if not fit.circuit.effects or fit is closest or fit.cost < ranked[0].cost + 3
-        ]
-        noise = scatter_of(
-            self.readings, closest.junction, closest.circuit.model.accuracy, self.noise
-        )
+        best_of = {fit.circuit.model: fit for fit in reversed(ranked)}
+        near = [fit for fit in ranked if fit.cost < ranked[0].cost + _NEAR]
+        plain = [fit for fit in self.fits.values() if not fit.circuit.effects]
+        accuracy = closest.model.accuracy
+        noise = scatter_of(self.readings, closest.junction, accuracy, self.noise)
         self.noise = noise.learnt_from(closest.solution)
         self.fits, self._tried = {}, set()
-        for fit in before:
+        for fit in dict.fromkeys([*near, closest, *best_of.values(), *plain]):
             self._fit(fit.circuit, fit.solution.values)
 
-    def _promising(self) -> list[Fit]:
-        """The leader, and the best of the best few models."""
-        best_of = {fit.circuit.model: fit for fit in reversed(self.ranked())}
-        chosen = sorted(best_of.values(), key=lambda fit: fit.cost)[:_MODELS_EXTENDED]
-        plain = [best_of[model] for model in MODELS[:2] if model in best_of]
-        return list(dict.fromkeys([*chosen, *plain]))
+    def _promising(self, widely: bool) -> list[Fit]:
+        """The best fit of each model that is not far behind, or that is quick to try."""
+        ranked = self.ranked()
+        best_of = {fit.circuit.model: fit for fit in reversed(ranked)}
+        return [
+            fit
+            for fit in ranked
+            if fit is best_of[model := fit.circuit.model]
+            and (
+                fit is ranked[0]
+                or (fit.matters and fit.cost < ranked[0].cost + _FAR)
+                or (widely and model in _QUICK)
+            )
+        ]
 
-    def _extend(self, fits: Iterable[Fit]) -> None:
-        """Tries each with one effect more or one fewer, and with the image force the other way."""
-        for fit in list(fits):
-            circuit, values = fit.circuit, fit.solution.values
-            survey = self.survey._replace(junction=fit.junction)
-            other = replace(circuit, other_image_force=not circuit.other_image_force)
-            trials = [(other, values)]
-            for effect in EFFECTS:
-                if effect in circuit.effects:
-                    trials.append((circuit.without(effect), values))
-                elif len(circuit.effects) < _MOST_EFFECTS:
-                    larger = circuit.with_effect(effect)
-                    trials += [(larger, {**values, **start}) for start in effect.starts(survey)]
-            for trial, start in trials:
-                if trial not in self._tried:
-                    self._fit(trial, start)
+    def _extend(self, fit: Fit) -> None:
+        """Tries it with one effect more or one fewer, and with the image force the other way."""
+        circuit, values = fit.circuit, fit.solution.values
+        survey = self.survey._replace(junction=fit.whole)
+        trials: list[tuple[Circuit, Start]] = [
+            (replace(circuit, other_image_force=not circuit.other_image_force), values)
+        ]
+        for effect in EFFECTS:
+            if effect in circuit.effects:
+                trials.append((circuit.without(effect), values))
+            elif len(circuit.effects) < _MOST_EFFECTS:
+                larger = circuit.with_effect(effect)
+                trials += [(larger, {**values, **start}) for start in effect.starts(survey)]
+        for trial, start in trials:
+            if trial not in self._tried:
+                self._fit(trial, start)
 
     def _fit(self, circuit: Circuit, start: Start) -> None:
-        best = next(iter(self.ranked()), None)
+        """Keeps the result, unless the same circuit has done better."""
         goal = math.inf
-        if best:
-            goal = (
-                best.solution.chi_squared + best.circuit.surprise - circuit.surprise + _WITHIN_REACH
-            )
+        if ranked := self.ranked():
+            goal = ranked[0].solution.chi_squared + ranked[0].surprise - circuit.surprise + _NEAR
+        self._tried.add(circuit)
+        found, known = self._solved(circuit, start, _ROUGH, goal), self.fits.get(circuit)
+        if found and (known is None or found.cost < known.cost):
+            self.fits[circuit] = found
+
+    def _solved(
+        self, circuit: Circuit, start: Start, tolerance: float, goal: float = math.inf
+    ) -> Fit | None:
         thermometer = self.noise.parts["thermometer"].size
         unknowns = circuit.unknowns(self.readings, self.survey, thermometer)
         law = partial(circuit.residuals, self.readings)
-        solution = solve(law, unknowns, self.noise.whitener, start, to_beat=goal)
-        self._tried.add(circuit)
-        known = self.fits.get(circuit)
-        if solution and (known is None or solution.cost < known.solution.cost):
-            self.fits[circuit] = Fit(circuit, solution, self.readings, self.survey)
+        found = solve(law, unknowns, self.noise.whitener, start, to_beat=goal, tolerance=tolerance)
+        return found and Fit(circuit, found, self.readings, self.survey)
 
 
 def _survey(readings: Readings) -> Survey:
     values = {item.name: np.full((1, 1, 1), item.centre) for item in readings.contact.unknowns()}
     values |= {"thermometer": np.zeros((1, 1, 1)), "resistance": readings.resistance[None]}
+    values["drift"] = np.zeros((1, 1, 1))
     at = Circuit(MODELS[0]).junction(readings, values, readings.current)
     # Every curve keeps a point, however leaky or resistive it is.
     doubt = np.maximum(readings.leak_share / _CLEAR, readings.gain / 3)
     clear = readings.used & (doubt <= np.maximum(doubt.min(axis=1, keepdims=True), 1))
     survey = Survey(at, readings.voltage, readings.current, clear, readings.slope[:, 0])
-    values = values | {"barrier": np.full((1, 1, 1), np.nanmax(survey.barriers) + 0.05)}
+    values = values | {"barrier": np.full((1, 1, 1), np.nanmax(survey.barriers + at.lowering[0]))}
     return survey._replace(junction=replace(at, values=values))
 
 
