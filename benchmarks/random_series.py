@@ -7,11 +7,17 @@ integral, and the circuit solved exactly. Its constants are scattered about the 
 
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import constants as si
 from scipy.interpolate import CubicSpline
 from scipy.special import dawsn, expit, wrightomega
+
+Array = NDArray[np.float64]
+Number = Any  # a float, or an array of them
+Spread = tuple[float, float, float]  # σ, ρ2 and ρ3
 
 Q, K = si.e, si.k / si.e
 
@@ -50,7 +56,7 @@ class Series:
 
 
 @cache
-def _fermi_table():
+def _fermi_table() -> CubicSpline:
     level = np.linspace(-25, 80, 600)
     root = np.linspace(0, 11, 3000)
     integrand = 2 * root**2 * expit(level[:, None] - root**2)
@@ -60,7 +66,9 @@ def _fermi_table():
 class Diode:
     """Draws its parameters. Every effect is made large enough to see on the curves."""
 
-    def __init__(self, random, material, model, effect):
+    def __init__(
+        self, random: np.random.Generator, material: str, model: str, effect: str | None
+    ) -> None:
         self.random, self.model, self.effect = random, model, effect
         row = MATERIALS[material]
         self.richardson = row[0] * 1e4 * np.exp(0.1 * random.normal())
@@ -81,46 +89,46 @@ class Diode:
         getattr(self, f"draw_{model}", lambda: None)()
         getattr(self, f"draw_{effect}", lambda: None)()
 
-    def between(self, low, high):
+    def between(self, low: float, high: float) -> float:
         return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
 
-    def built_in(self, kelvin):
+    def built_in(self, kelvin: Number) -> Array:
         level = _fermi_table()(np.log(self.doping / (self.nc * (kelvin / 300) ** 1.5)))
         return self.barrier + (self.drift + K * level) * kelvin
 
-    def bending(self, bias, kelvin):
+    def bending(self, bias: Number, kelvin: Number) -> Array:
         return np.maximum(self.built_in(kelvin) - bias - K * kelvin, 0.004)
 
-    def field(self, bias, kelvin):
+    def field(self, bias: Number, kelvin: Number) -> Array:
         return np.sqrt(2 * Q * self.doping * self.bending(bias, kelvin) / self.static)
 
-    def emission(self, lower_by, bias, kelvin):
+    def emission(self, lower_by: Number, bias: Number, kelvin: Number) -> Array:
         height = self.barrier + self.drift * kelvin - lower_by
         scale = self.area * self.richardson * kelvin**2
         return scale * np.exp(-height / (K * kelvin)) * np.expm1(bias / (K * kelvin))
 
-    def thermionic(self, bias, kelvin):
+    def thermionic(self, bias: Array, kelvin: Number) -> Array:
         lowering = np.sqrt(Q * self.field(bias, kelvin) / (4 * np.pi * self.optical))
         return self.emission(lowering, bias, kelvin)
 
-    def spread(self, low, high):
+    def spread(self, low: float, high: float) -> Spread:
         sigma = self.random.uniform(low, high)
         return sigma, self.random.uniform(0.0, 0.06), -self.random.uniform(0.1, 0.6) * sigma**2
 
-    def over_spread(self, spread, bias, kelvin, step=0.0):
+    def over_spread(self, spread: Spread, bias: Number, kelvin: Number, step: float = 0.0) -> Array:
         sigma, rho2, rho3 = spread
         lower_by = step - rho2 * bias + (sigma**2 + rho3 * bias) / (2 * K * kelvin)
         return self.emission(lower_by, bias, kelvin)
 
-    def draw_gaussian(self):
+    def draw_gaussian(self) -> None:
         # Wider, and the law would take the coldest curve's barrier below half of the mean.
         self.warm = self.spread(0.04, min(0.13, np.sqrt(0.8 * self.barrier * K * self.kelvins[0])))
         self.truth["sigma"] = self.warm[0]
 
-    def gaussian(self, bias, kelvin):
+    def gaussian(self, bias: Number, kelvin: Number) -> Array:
         return self.over_spread(self.warm, bias, kelvin)
 
-    def draw_double_gaussian(self):
+    def draw_double_gaussian(self) -> None:
         self.warm, self.cold = self.spread(0.04, 0.08), self.spread(0.04, 0.07)
         self.step = self.barrier * self.random.uniform(0.15, 0.3)
         at = self.barrier / 2, np.quantile(self.kelvins, self.random.uniform(0.25, 0.55))
@@ -128,11 +136,11 @@ class Diode:
         self.share = min(ratio, 0.1)
         self.truth["sigma"] = self.warm[0]
 
-    def double_gaussian(self, bias, kelvin):
+    def double_gaussian(self, bias: Array, kelvin: Number) -> Array:
         cold = self.over_spread(self.cold, bias, kelvin, self.step)
         return (1 - self.share) * self.gaussian(bias, kelvin) + self.share * cold
 
-    def draw_patches(self):
+    def draw_patches(self) -> None:
         self.doping = self.between(2e21, 2e22)
         count, cold = int(self.between(300, 30_000)), self.kelvins[0]
         drawn = np.sort(np.abs(self.random.normal(size=count)))[::-1]
@@ -146,7 +154,7 @@ class Diode:
             if self.patches(bias, cold) > excess * self.thermionic(bias, cold):
                 break
 
-    def patches(self, bias, kelvin):
+    def patches(self, bias: Array, kelvin: Number) -> Array:
         uniform, thermal = self.thermionic(bias, kelvin), K * kelvin
         bending = self.bending(bias, kelvin)[:, None]
         depth = self.strength * self.strengths * np.cbrt(bending)
@@ -158,22 +166,22 @@ class Diode:
         drop = wrightomega(np.log(scaled) + scaled + bias[:, None] / thermal).real - scaled
         return uniform + (drop * thermal / resistance) @ self.numbers
 
-    def draw_tunnelling(self):
+    def draw_tunnelling(self) -> None:
         e00 = self.random.uniform(0.6, 2.0) * K * min(self.kelvins[0], 180)
         self.doping = (2 * e00 / si.hbar) ** 2 * self.mass * self.static
         self.area = self.between(1e-8, 1e-7)
         self.kemble = self.random.random() < 0.5
         self.truth["e00"] = e00
 
-    def tunnelling(self, bias, kelvin):
+    def tunnelling(self, bias: Array, kelvin: float) -> Array:
         return np.array([self.tunnel_current(one, kelvin) for one in bias])
 
-    def tunnel_current(self, bias, kelvin):
+    def tunnel_current(self, bias: float, kelvin: float) -> float:
         thermal, bending = K * kelvin, max(self.built_in(kelvin) - bias, 0.004)
         fermi = self.built_in(kelvin) - self.barrier - self.drift * kelvin
         width = np.sqrt(2 * self.static * bending / (Q * self.doping))
-        root = (np.arange(160) + 0.5) / 160
-        x, dx = width * root**2, 2 * width * root / 160
+        root = (np.arange(120) + 0.5) / 120
+        x, dx = width * root**2, 2 * width * root / 120
         edge = bending * (1 - x / width) ** 2 - Q / (16 * np.pi * self.optical * x)
         top, wave = edge.max(), 2 * np.sqrt(2 * self.mass * Q) / si.hbar
         energy = np.linspace(0, max(top, fermi, 0) + 14 * thermal, 320)
@@ -188,13 +196,13 @@ class Diode:
         flux = (flux.sum() - flux[0] / 2) * energy[1] / thermal
         return self.area * self.richardson * kelvin**2 * flux
 
-    def draw_interlayer(self):
+    def draw_interlayer(self) -> None:
         thickness = self.random.uniform(0.5e-9, 2.5e-9)
         self.elastance = thickness / (self.random.uniform(3.9, 9) * si.epsilon_0)
         self.states, self.tail = self.random.uniform(0.1, 0.8), self.random.uniform(-0.3, 0.8)
         self.transmission = self.between(0.005, 0.5)
 
-    def interlayer(self, bias, kelvin):
+    def interlayer(self, bias: Array, kelvin: Number) -> Array:
         """The states' density is exponential in energy."""
         inside = np.linspace(0, self.barrier + 0.6, 2000)
         kelvin_now = float(np.mean(kelvin))
@@ -203,7 +211,7 @@ class Diode:
         whole += self.states * np.expm1(self.tail * inside) / self.tail
         return self.transmission * self.thermionic(np.interp(bias, whole, inside), kelvin)
 
-    def recombination(self, bias, kelvin):
+    def recombination(self, bias: Array, kelvin: Number) -> Array:
         gap = self.gap - self.gap_loss * (kelvin / 300) ** 2 * 800 / (kelvin + 500)
         intrinsic = np.sqrt(self.nc * self.nv) * (kelvin / 300) ** 1.5
         intrinsic = intrinsic * np.exp(-gap / (2 * K * kelvin))
@@ -211,7 +219,7 @@ class Diode:
         rate = intrinsic * width / (2 * self.lifetime)
         return Q * self.area * rate * np.expm1(bias / (2 * K * kelvin))
 
-    def draw_recombination(self):
+    def draw_recombination(self) -> None:
         """It equals the emission at a current well above the noise, on the coldest curve."""
         self.lifetime, self.shunt = 1.0, max(self.shunt, 1e11)
         bias, cold = np.linspace(0.01, 2, 400), self.kelvins[0]
@@ -219,24 +227,24 @@ class Diode:
         at = np.argmax(main > self.between(3e-10, 3e-8))
         self.lifetime = self.recombination(bias[at], cold) / main[at]
 
-    def draw_self_heating(self):
+    def draw_self_heating(self) -> None:
         self.limit, self.resistance = 0.1, self.between(1.5, 6)
         self.area = self.between(3e-7, 1e-6)
         self.doping = self.between(8e21, 5e22)
         self.thermal_resistance = self.random.uniform(80, 300)
 
-    def draw_back_contact(self):
+    def draw_back_contact(self) -> None:
         self.back = self.random.uniform(0.08, 0.25), self.random.uniform(0.03, 0.12)
         self.back_current = self.limit * self.between(0.003, 0.1)  # when coldest
 
-    def draw_thermometer(self):
+    def draw_thermometer(self) -> None:
         self.leak = self.random.uniform(0.03, 0.1)
 
-    def draw_diffusion(self):
+    def draw_diffusion(self) -> None:
         velocity = self.richardson * 300**2 / (Q * self.nc)
         self.mobility = velocity / self.field(self.barrier / 2, 300.0) / self.between(0.7, 10)
 
-    def diffusion(self, bias, kelvin):
+    def diffusion(self, bias: Array, kelvin: Number) -> Array:
         """vR/vD, with 1/vD the integral of exp(−depth/kT) across the parabola."""
         bending, thermal = self.bending(bias, kelvin) + K * kelvin, K * kelvin
         width = np.sqrt(2 * self.static * bending / (Q * self.doping))
@@ -244,20 +252,20 @@ class Diode:
         velocity = self.richardson * kelvin**2 / (Q * self.nc * (kelvin / 300) ** 1.5)
         return velocity * length / (self.mobility * (kelvin / 300) ** -1.8 * thermal)
 
-    def sweep(self, voltage, kelvin):
+    def sweep(self, voltage: Array, kelvin: float) -> Array:
         """The exact current, by bisection."""
         law, effect = getattr(self, self.model), self.effect
         if self.model in ("tunnelling", "patches"):  # too slow to call at every step
-            grid = np.linspace(0.002, self.barrier + 0.3, 90 if self.model == "tunnelling" else 600)
+            grid = np.linspace(0.002, self.barrier + 0.3, 60 if self.model == "tunnelling" else 300)
             table = CubicSpline(grid, np.log(law(grid, kelvin) / -np.expm1(-grid / (K * kelvin))))
 
-            def law(bias, kelvin):
+            def law(bias: Array, kelvin: Number) -> Array:
                 return np.exp(table(np.minimum(bias, grid[-1]))) * -np.expm1(-bias / (K * kelvin))
 
         resistance = self.resistance * (kelvin / 300) ** self.warming
         shunt = self.shunt * np.exp(0.05 / K * (1 / kelvin - 1 / 300))
         low, high = np.full_like(voltage, -45.0), np.log(voltage / resistance)
-        for _ in range(36):
+        for _ in range(30):
             current = np.exp(middle := (low + high) / 2)
             bias, hot = voltage - current * resistance, kelvin
             if effect == "back_contact":

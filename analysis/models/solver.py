@@ -9,6 +9,7 @@ so the cost grows only in proportion to the curves.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from ..curve import Array
 Values = Mapping[str, Array]  # each of shape (trials, 1, 1), or (trials, curves, 1)
 Start = Mapping[str, float | Array]
 Residuals = Callable[[Values], Array]
+
+PATTERN = "pattern"  # starts the names of the unknown amounts of `patterns`
 
 _PROBE = 1e-6  # the step of the differences, in prior widths
 # The share of the way to `to_beat` that a full step, or a damped one, must promise.
@@ -97,18 +100,23 @@ def solve(
     steps: int = 30,
     to_beat: float = math.inf,
     tolerance: float = 0.1,
+    patterns: Array | None = None,
 ) -> Solution | None:
     """The most probable values, by Levenberg and Marquardt's method; None if the law is not finite.
 
     `residuals` returns (trials, curves, points). `whitener`, (curves, points, points), turns a
     curve's residuals into independent ones of unit variance; see `noise.Noise`. Unknowns absent
-    from `start` begin at their prior's centre. It ends when χ² cannot fall by `tolerance`,
-    and gives up early once it is plain that its χ²
-    will not come down to `to_beat`. The evidence is Laplace's approximation (D. J. C. MacKay,
-    Neural Comput. 4, 415 (1992)).
+    from `start` begin at their prior's centre. The fit ends when χ² cannot fall by `tolerance`, and
+    gives up once it plainly will not come down to `to_beat`. `patterns`, (curves, points, count),
+    are errors that the curves share, each in an unknown amount of unit variance. The evidence is
+    Laplace's approximation (D. J. C. MacKay, Neural Comput. 4, 415 (1992)).
     """
-    problem = _Problem(residuals, unknowns, whitener)
-    here = problem.evaluate(problem.offsets_of(start))
+    if patterns is None:
+        patterns = np.zeros((*whitener.shape[:2], 0))
+    amounts = [Unknown(f"{PATTERN} {index}", 0.0, 1.0) for index in range(patterns.shape[-1])]
+    problem = _Problem([*amounts, *unknowns], whitener)
+    evaluate = partial(problem.evaluate, residuals, patterns)
+    here = evaluate(problem.offsets_of(start))
     if not math.isfinite(here.chi_squared):
         return None
     damping, refusals = 0.0, 0
@@ -120,7 +128,7 @@ def solve(
         behind = here.chi_squared - to_beat
         if promised < tolerance + max(behind, 0) * (_SLOW if damping else _HOPELESS):
             break
-        there = problem.evaluate(np.clip(here.offsets + step, problem.low, problem.high))
+        there = evaluate(np.clip(here.offsets + step, problem.low, problem.high))
         gained = here.chi_squared - there.chi_squared
         if gained > 0:
             here, refusals = there, 0
@@ -134,7 +142,7 @@ def solve(
 
 def linear_change(solution: Solution, whitener: Array, change: Array) -> dict[str, float | Array]:
     """How far each unknown moves if `change`, (curves, points), is added to the residuals."""
-    problem = _Problem(lambda values: change, solution.unknowns, whitener)
+    problem = _Problem(solution.unknowns, whitener)
     white = whitener @ solution.jacobian
     across = white.transpose(0, 2, 1)
     gradient = (across @ (whitener @ change[..., None]))[..., 0]
@@ -146,8 +154,8 @@ def linear_change(solution: Solution, whitener: Array, change: Array) -> dict[st
 class _Problem:
     """Works in prior widths, on a table of (curves, unknowns) whose common columns repeat."""
 
-    def __init__(self, residuals: Residuals, unknowns: Sequence[Unknown], whitener: Array) -> None:
-        self.residuals, self.whitener = residuals, whitener
+    def __init__(self, unknowns: Sequence[Unknown], whitener: Array) -> None:
+        self.whitener = whitener
         self.unknowns = tuple(sorted(unknowns, key=lambda unknown: unknown.each))
         self.common = sum(not unknown.each for unknown in unknowns)
         table = np.empty((4, len(whitener), len(unknowns)))
@@ -157,7 +165,6 @@ class _Problem:
         self.centre, self.width = table[:2]
         self.low, self.high = (table[2:] - self.centre) / self.width
         count = len(unknowns)
-        self.probes = _PROBE * np.eye(count + 1, count, -1)[:, None, :] * self.width
         # A common unknown's prior counts once, so each curve carries a share of it.
         self.share = np.where(np.arange(count) < self.common, 1 / len(whitener), 1.0)
 
@@ -171,15 +178,19 @@ class _Problem:
     def length(self, offsets: Array) -> float:
         return float((offsets**2).sum(axis=0) @ self.share)
 
-    def evaluate(self, offsets: Array) -> _Point:
-        table = self.centre + offsets * self.width + self.probes
-        found = self.residuals(
+    def evaluate(self, residuals: Residuals, patterns: Array, offsets: Array) -> _Point:
+        first = patterns.shape[-1]
+        count = len(self.unknowns) - first
+        probes = _PROBE * np.eye(count + 1, count, -1)[:, None, :]
+        table = self.centre[:, first:] + (offsets[:, first:] + probes) * self.width[:, first:]
+        found = residuals(
             {
                 unknown.name: table[:, slice(None if unknown.each else 1), index, None]
-                for index, unknown in enumerate(self.unknowns)
+                for index, unknown in enumerate(self.unknowns[first:])
             }
         )
-        columns = np.concatenate([found[:1], (found[1:] - found[0]) / _PROBE]).transpose(1, 2, 0)
+        slopes = ((found[1:] - found[0]) / _PROBE).transpose(1, 2, 0)
+        columns = np.dstack([found[0] + patterns @ offsets[0, :first], patterns, slopes])
         white = self.whitener @ columns
         products = white.transpose(0, 2, 1) @ white
         chi_squared = float(products[:, 0, 0].sum()) + self.length(offsets)
@@ -197,9 +208,8 @@ class _Problem:
         push[:, :common] = push[:, :common].sum(axis=0)
         free = ~((at.offsets <= self.low) & (push > 0) | (at.offsets >= self.high) & (push < 0))
         gradient = at.gradient * free
-        reduced, own, coupling = self._eliminated(
-            at.curvature * free[:, :, None] * free[:, None, :], 1 + damping
-        )
+        curvature = at.curvature * (free[:, :, None] & free[:, None, :])
+        reduced, own, coupling = self._eliminated(curvature, 1 + damping)
         of_own = gradient[:, common:, None]
         pull = gradient[:, :common] - (coupling.transpose(0, 2, 1) @ of_own)[..., 0]
         step = np.empty_like(gradient)
@@ -211,7 +221,8 @@ class _Problem:
         """The common unknowns' curvature once each curve's own have followed them (Schur)."""
         common = self.common
         # The second term keeps the matrix regular where the data outweigh a prior by 10¹⁶.
-        full = curvature * (1 + 1e-13 * np.eye(len(self.share))) + np.diag(ridge * self.share)
+        full, diagonal = curvature.copy(), np.arange(len(self.share))
+        full[:, diagonal, diagonal] += ridge * self.share + 1e-13 * full[:, diagonal, diagonal]
         own = np.linalg.inv(full[:, common:, common:])
         coupling = own @ full[:, common:, :common]
         reduced = full[:, :common, :common] - full[:, :common, common:] @ coupling

@@ -200,7 +200,10 @@ class Search:
         thermometer = self.noise.parts["thermometer"].size
         unknowns = circuit.unknowns(self.readings, self.survey, thermometer)
         law = partial(circuit.residuals, self.readings)
-        found = solve(law, unknowns, self.noise.whitener, start, to_beat=goal, tolerance=tolerance)
+        whitener, patterns = self.noise.whitener, self.noise.patterns
+        found = solve(
+            law, unknowns, whitener, start, to_beat=goal, tolerance=tolerance, patterns=patterns
+        )
         return found and Fit(circuit, found, self.readings, self.survey)
 
 
