@@ -79,7 +79,7 @@ def session(
     }
     setup, bench = _arguments(stated).validate(Setup), load_bench(bench)
     header = Header(name, "", bench.text, setup.header_facts(), bench.simulation is not None)
-    job = Job(setup, bench, new_file(out, name), header)
+    job = Job(setup, bench, new_file(out, name, setup.sample.name), header)
     with Supervisor(job, listeners, operator, control).supervising() as runner:
         runner.conditions.setters = setters or {}
         with suppress(StoppedError):  # the block must be entered; its first call stops it

@@ -48,10 +48,10 @@ class Job:
         return writer
 
 
-def new_file(out: str | Path | None, name: str) -> Path:
+def new_file(out: str | Path | None, name: str, sample: str | None) -> Path:
     """Where a new run goes. Raises InputError if something is there."""
     if out is None:
-        words = re.findall(r"\w+", name.lower())
+        words = dict.fromkeys(re.findall(r"\w+", f"{sample or ''} {name}".lower()))
         stem = f"{'-'.join(words)[:60] or 'run'}-{datetime.now():%Y%m%d-%H%M%S}"
         paths = (Path(f"{stem}-{n}.h5" if n > 1 else f"{stem}.h5") for n in count(1))
         return next(path for path in paths if not path.exists())

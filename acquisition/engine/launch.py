@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...common.errors import InputError
 from ...common.operator import Operator
@@ -41,9 +42,11 @@ def run(
     """
     protocol, bench = load_protocol(protocol), load_bench(bench)
     planned = schedule(protocol, bench)
-    facts, simulated = protocol.content.header_facts(), bench.simulation is not None
+    facts = protocol.content.header_facts() | _varied(planned)
+    simulated = bench.simulation is not None
     header = Header(protocol.name, protocol.text, bench.text, facts, simulated)
-    job = _job(protocol, planned, bench, new_file(out, protocol.name), header, None)
+    file = new_file(out, protocol.name, protocol.content.sample.name)
+    job = _job(protocol, planned, bench, file, header, None)
     return _carry_out(Supervisor(job, listeners, operator, control), planned, set(), setters)
 
 
@@ -100,6 +103,15 @@ def _complete_already(path: Path, earlier: Run) -> RunResult:
     if doubts:
         raise RunFailedError(result)
     return result
+
+
+def _varied(planned: Schedule) -> dict[str, Any]:
+    varied: dict[str, list[dict[str, Any]]] = {}
+    for name, value in dict.fromkeys(
+        x for step in planned.plan.distinct() for x in step.sets.items()
+    ):
+        varied.setdefault(name, []).append(value._asdict())
+    return {"varied": varied} if varied else {}
 
 
 def _job(

@@ -17,6 +17,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 from pydantic import BeforeValidator, Field, PlainValidator
 from pydantic_core import PydanticCustomError
 
+from ...common.conditions import Condition
 from ...common.documents import Document, Location, Section
 from ...common.errors import InputError, suggestion
 from ...drivers.rack import Rack
@@ -213,6 +214,11 @@ class Action(ABC):
     def state(self) -> Hashable | None:
         """Names what it leaves set for later steps, such as `temperature`."""
         return None
+
+    @property
+    def sets(self) -> dict[str, Condition]:
+        """The conditions that it sets, by which a run can be found."""
+        return {}
 
     @abstractmethod
     def __str__(self) -> str:

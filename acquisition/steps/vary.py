@@ -69,6 +69,10 @@ class Release(Action):
 class SetCondition(Release):
     value: Condition
 
+    @property
+    def sets(self) -> dict[str, Condition]:
+        return {self.name: self.value}
+
     def __str__(self) -> str:
         return f"Set {self.name} to {self.value}"
 

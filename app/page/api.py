@@ -104,10 +104,12 @@ class Api:
         self._runs.start(launch.resumption(run.name, run.speed, self._shelf, self._folder))
 
     def files(self, _: Nothing) -> Json:
+        names, whole = self._folder.survey()
         materials = [f"{kind}-{name}" for name, item in MATERIALS.items() for kind in item.bands]
         return {
             "folder": self._folder.root.name,
-            "files": archive.listing(self._folder),
+            "files": archive.listing(self._folder, names),
+            "whole": whole,
             "options": choices.option_names(),
             "materials": materials,
         }

@@ -1,25 +1,24 @@
 """The folder's past runs and other data files, as a list to choose from."""
 
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError
 from ...runfile.journal import journal_path
-from ...runfile.reader import is_run_file, load_run
+from ...runfile.reader import is_run_file
+from ...runfile.summary import summarise
 from .folder import Folder
-
-_MOST_DESCRIBED = 100  # runs, newest first; each must be read for it
 
 Stamp = tuple[tuple[int, int], ...]
 
 
-def listing(folder: Folder) -> list[dict[str, Any]]:
-    """Newest first."""
+def listing(folder: Folder, names: list[str]) -> list[dict[str, Any]]:
+    """Those of the folder's files that hold data, newest first."""
     from ...analysis.readers import expand
 
-    paths = {str(folder.root / name): name for name in folder.names()}
+    paths = {str(folder.root / name): name for name in names}
     folders = {Path(path).parent for path in paths}
     # What `analyze DIR` would take, and JSON files even beside others.
     offered = set(expand([*folders, *(each / "*.json" for each in folders)]))
@@ -28,13 +27,10 @@ def listing(folder: Folder) -> list[dict[str, Any]]:
         with suppress(OSError):
             entries.append({"name": paths[path], "modified": Path(path).stat().st_mtime})
     entries.sort(key=lambda entry: (-entry["modified"], entry["name"]))
-    runs = (entry for entry in entries if is_run_file(folder.root / entry["name"]))
-    for _, entry in zip(range(_MOST_DESCRIBED), runs, strict=False):
-        with suppress(InputError):
-            path = data_file(folder, entry["name"])
-            run = _describe(path, stamp_of(path))
-            resumable = run["resumable"] and not folder.is_upload(entry["name"])
-            entry["run"] = run | {"resumable": resumable}
+    for entry in entries:
+        if is_run_file(folder.root / entry["name"]):
+            with suppress(InputError):
+                entry["run"] = _described(folder, entry["name"])
     return entries
 
 
@@ -55,13 +51,7 @@ def stamp_of(path: Path) -> Stamp:
     return tuple(stamps)
 
 
-@lru_cache(maxsize=2 * _MOST_DESCRIBED)
-def _describe(path: Path, _stamp: Stamp) -> dict[str, Any]:
-    run = load_run(path)
-    return {
-        "title": run.header.name,
-        "outcome": "unfinished" if run.outcome == "running" else run.outcome,
-        "sweeps": len(run.counted_sweeps()),
-        "simulated": run.header.simulated,
-        "resumable": run.outcome != "complete" and bool(run.header.protocol),
-    }
+def _described(folder: Folder, name: str) -> dict[str, Any]:
+    run = replace(summarise(folder.root / name), file=name)
+    resumable = run.resumable and not folder.is_upload(name)
+    return run.to_json() | {"title": run.name, "resumable": resumable, "words": run.words}

@@ -13,9 +13,7 @@ from ...common.files import replace_whole
 
 UPLOADS = "uploads"
 
-_DEPTH = 3
-_MOST_FOLDERS = 300
-_MOST_FILES = 5000
+MOST_ENTRIES = 50_000  # files and folders; a page opened on a whole disk must still answer
 _LONGEST_NAME = 200  # bytes; side files add to it
 _NOT_IN_A_NAME = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]|^[. ]|[. ]$')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
@@ -58,7 +56,12 @@ class Folder:
 
     def names(self) -> list[str]:
         """The files, nearest first."""
-        return list(islice(self._walk(), _MOST_FILES))
+        return self.survey()[0]
+
+    def survey(self) -> tuple[list[str], bool]:
+        """The files, and whether they are all of them."""
+        found = list(islice(self._walk(), MOST_ENTRIES + 1))
+        return [name for name, is_file in found if is_file], len(found) <= MOST_ENTRIES
 
     def write(self, name: str, text: str) -> None:
         """Whole or not at all."""
@@ -66,18 +69,19 @@ class Folder:
         with writing(path):
             replace_whole(path, text.replace("\n", os.linesep).encode("utf-8", "replace"))
 
-    def _walk(self) -> Iterator[str]:
-        waiting = deque([self.root])
-        for _ in range(_MOST_FOLDERS):
-            for entry in _entries(waiting.popleft()) if waiting else ():
-                name = Path(entry.path).relative_to(self.root).as_posix()
+    def _walk(self) -> Iterator[tuple[str, bool]]:
+        waiting = deque([""])
+        while waiting:
+            parent = waiting.popleft()
+            for entry in _entries(self.root / parent):
+                name = parent + entry.name
                 with suppress(InputError, OSError, UnicodeError):
                     name.encode()  # a name in no encoding cannot be sent to a browser
-                    path = self.path(name)
-                    if entry.is_file():
-                        yield name
-                    elif entry.is_dir(follow_symlinks=False) and name.count("/") < _DEPTH:
-                        waiting.append(path)
+                    if entry.is_dir() or entry.is_symlink() or _NOT_IN_A_NAME.search(entry.name):
+                        self.path(name)
+                    yield name, entry.is_file()
+                    if entry.is_dir(follow_symlinks=False):
+                        waiting.append(f"{name}/")
 
 
 def plain_name(name: str) -> str:

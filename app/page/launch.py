@@ -58,7 +58,7 @@ def verdict(order: Order, shelf: Shelf) -> dict[str, Any]:
 def new_run(order: Order, shelf: Shelf, folder: Folder) -> Work:
     verdict(order, shelf)
     protocol = shelf.protocol(order.text, order.source)
-    out = _run_file(order.out.strip(), protocol.name, folder)
+    out = _run_file(order.out.strip(), protocol, folder)
     benches = _bench_for(order, shelf, protocol)
 
     def work(**steering: Any) -> acquisition.RunResult:
@@ -105,9 +105,9 @@ def _simulated(
         yield acquisition.parse_bench(text, bench.name) if order.asking else bench
 
 
-def _run_file(name: str, title: str, folder: Folder) -> Path:
+def _run_file(name: str, protocol: acquisition.Protocol, folder: Folder) -> Path:
     if not name:
-        return folder.path(new_file(None, title).name)
+        return folder.path(new_file(None, protocol.name, protocol.content.sample.name).name)
     # A protocol's command may be handed this name.
     if not all(letter.isalnum() or letter in "._-" for letter in name):
         raise InputError("a run file's name may have only letters, digits, '.', '-' and '_'")

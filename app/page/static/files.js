@@ -18,6 +18,7 @@ const DATE = {
 };
 
 let entries = [];
+let whole = true;
 let busy = false;
 
 const openFiles = () => place().parameters.getAll("file");
@@ -31,7 +32,7 @@ function row({ name, modified, run }) {
   const isOpen = files.includes(name);
   const toggle = () => open(isOpen ? files.filter((file) => file !== name) : [...files, name]);
   const facts = run
-    ? [run.simulated && "simulated", run.outcome, counted(run.sweeps, "sweep")]
+    ? [run.sample, run.date.slice(0, 10), run.simulated && "simulated", run.outcome, counted(run.sweeps, "sweep")]
     : [new Date(1000 * modified).toLocaleString("en-GB", DATE)];
   const tick = {
     type: "checkbox",
@@ -56,13 +57,17 @@ function row({ name, modified, run }) {
 
 function showFiles() {
   const wanted = byId("filter").value.toLowerCase();
-  const found = entries.filter((entry) => entry.name.toLowerCase().includes(wanted));
+  const found = entries.filter(({ name, run }) => {
+    const words = (run?.words ?? name).toLowerCase();
+    return wanted.split(/\s+/).every((word) => words.includes(word));
+  });
   const more = found.length - MOST_LISTED;
   byId("filter").hidden = entries.length <= FEW && !wanted;
   fill(
     byId("files"),
     found.slice(0, MOST_LISTED).map(row),
     more > 0 && element("li.faint", {}, `and ${more} more`),
+    !whole && element("li.faint", {}, "This folder has too many files to list them all."),
   );
 }
 
@@ -70,6 +75,7 @@ export async function listFiles() {
   showFiles();
   const listing = await call("files");
   entries = listing.files;
+  whole = listing.whole;
   write(byId("folder"), `in ${listing.folder}`);
   offerOptions(listing.options, listing.materials);
   showFiles();
