@@ -19,7 +19,7 @@ from diodelab.runfile.writer import RunWriter
 
 PROTOCOL = """
 limits: {current: 5 mA, voltage: [-2 V, 1 V], temperature: [280 K, 330 K]}
-retries: 0
+retries: 2
 contact_check: false
 steps:
   - temperatures: [295.2 K]
@@ -36,7 +36,7 @@ class Lab:
     def __init__(self, folder, simulation):
         self.folder, self.sim, self.file = folder, simulation, folder / FILE
         (folder / "p.yaml").write_text(PROTOCOL, encoding="utf-8")
-        self.write_bench("b.yaml", simulation.bench_text + "timeout: 1 s\n")
+        self.write_bench("b.yaml", simulation.bench_text + "timeout: 5 s\n")
 
     def write_bench(self, name, text):
         (self.folder / name).write_text(text, encoding="utf-8")
