@@ -158,6 +158,8 @@ class Operator:
     def _type(self, *words: str, mishap: mishaps.Mishap | None = None) -> int | None:
         standing = self._alarms()
         status, said, points, struck = mishaps.command(self.folder, *words, mishap=mishap)
+        if status == 130 and not struck:  # a real signal, which the run took for its own
+            raise KeyboardInterrupt
         self.points += points
         self.found.mishaps.update([mishap.kind] if mishap and struck else [])
         context = f"{words[0]}, {mishap if struck else 'undisturbed'}, exit {status}: {said[-900:]}"
