@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..common.conditions import Condition
+    from ..common.documents import Amperes, Hertz, Kelvin, Seconds, Section, Volts
     from ..common.operator import Operator, Request
     from ..runfile.events import Event, Listener, Point
+    from ..runfile.record import Sweep
     from .doctor import Finding, examine, replay
     from .engine.control import Control
     from .engine.launch import resume, run
@@ -25,8 +27,10 @@ if TYPE_CHECKING:
 # Imported on first use: the guardian process starts from this package, and must start fast.
 _MODULES = {
     "..common.conditions": ("Condition",),
+    "..common.documents": ("Amperes", "Hertz", "Kelvin", "Seconds", "Section", "Volts"),
     "..common.operator": ("Operator", "Request"),
     "..runfile.events": ("Event", "Listener", "Point"),
+    "..runfile.record": ("Sweep",),
     ".doctor": ("Finding", "examine", "replay"),
     ".engine.control": ("Control",),
     ".engine.launch": ("resume", "run"),
@@ -43,12 +47,15 @@ _MODULES = {
 
 __all__ = [
     "Action",
+    "Amperes",
     "Bench",
     "Condition",
     "Control",
     "Estimate",
     "Event",
     "Finding",
+    "Hertz",
+    "Kelvin",
     "Layout",
     "Listener",
     "Loop",
@@ -64,11 +71,15 @@ __all__ = [
     "RunResult",
     "Runner",
     "Scope",
+    "Seconds",
+    "Section",
     "Session",
     "Size",
     "Step",
     "StepEstimate",
+    "Sweep",
     "Verdict",
+    "Volts",
     "check",
     "examine",
     "load_bench",

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
+from ..common.conditions import Condition
 from ..common.errors import DiodelabError, InputError
-from .curve import Curve, Device, Notice, SeriesTable
+from .curve import Accuracy, Column, Curve, Device, Notice, SeriesTable
 from .results import (
     AdmittanceResult,
     Analysis,
@@ -15,13 +16,19 @@ from .results import (
     Failure,
     MethodResult,
     Parameter,
+    Plot,
     SeriesResult,
+    Trace,
+    Window,
 )
 
 __all__ = [
+    "Accuracy",
     "AdmittanceResult",
     "Analysis",
+    "Column",
     "Comparison",
+    "Condition",
     "Curve",
     "CurveResult",
     "Device",
@@ -31,8 +38,11 @@ __all__ = [
     "MethodResult",
     "Notice",
     "Parameter",
+    "Plot",
     "SeriesResult",
     "SeriesTable",
+    "Trace",
+    "Window",
     "analyze",
     "read",
 ]

@@ -13,8 +13,7 @@ class Clock(Protocol):
 
 
 class SystemClock:
-    def now(self) -> float:
-        return time.perf_counter()  # monotonic() ticks only every 16 ms on Windows
+    now = staticmethod(time.perf_counter)  # monotonic() ticks only every 16 ms on Windows
 
     def sleep(self, seconds: float) -> None:
         time.sleep(max(seconds, 0.0))

@@ -243,5 +243,7 @@ class Rack:
 
     def _confirm(self) -> None:
         """After each batch of readings: the path and the conditions were as they are stored."""
-        for each in (*(self._switches if self._routed else ()), *self.conditions.values()):
-            each.confirm()
+        for switch in self._switches if self._routed else ():
+            switch.confirm()
+        for name in self.conditions:
+            self.conditions[name].confirm()

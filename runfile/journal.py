@@ -7,7 +7,7 @@ so the HDF5 file can say how far it has come.
 
 import json
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
@@ -52,7 +52,7 @@ def header(run_id: str, position: int) -> bytes:
 def record(event: Event) -> bytes:
     if type(event) is Point:
         values = event.values
-        body = _packing(len(values)).pack(_POINT, event.sweep, event.time, *values)
+        body = _packer(len(values))(_POINT, event.sweep, event.time, *values)
     else:
         body = _JSON + json.dumps(event.to_json(), default=_plain).encode("ascii")
     return _FRAME.pack(len(body), crc32(body)) + body
@@ -60,14 +60,14 @@ def record(event: Event) -> bytes:
 
 def points_in(records: bytes, names: tuple[str, ...]) -> Iterator[Point]:
     """The events again, from consecutive records of points whose last column is `status`."""
-    framed = f"<{_FRAME.size}x{_packing(len(names)).format[1:]}"
+    framed = f"<{_FRAME.size}xcI{len(names) + 1}d"
     for _, sweep, time, *values, status in struct.iter_unpack(framed, records):
         yield Point(time, sweep, names, (*values, int(status)))
 
 
 @cache
-def _packing(columns: int) -> struct.Struct:
-    return struct.Struct(f"<cI{columns + 1}d")
+def _packer(columns: int) -> Callable[..., bytes]:
+    return struct.Struct(f"<cI{columns + 1}d").pack
 
 
 def _plain(value: Any) -> Any:
@@ -104,15 +104,21 @@ class Tail:
             block += self._stream.read(min(_FRAME.unpack_from(block)[0], LONGEST_RECORD))
         if stop is not None:
             block = block[: stop - self.position]
-        bodies, at, frame, last = [], 0, _FRAME.unpack_from, len(block) - _FRAME.size
-        while at <= last:
-            length, checksum = frame(block, at)
-            body = block[at + _FRAME.size : (end := at + _FRAME.size + length)]
-            # A power cut can leave zeros, whose CRC fits.
-            if not 0 < length == len(body) or crc32(body) != checksum:
+        bodies, at = [], 0
+        while at + _FRAME.size <= len(block):
+            length, _ = _FRAME.unpack_from(block, at)
+            size, before = _FRAME.size + length, at
+            if not 0 < length <= len(block) - at - _FRAME.size:  # a power cut can leave zeros
                 break
-            bodies.append(body)
-            at = end
+            # Points come in long runs of one length, so what follows is read as more of the same.
+            alike = memoryview(block)[at : len(block) - (len(block) - at) % size]
+            for stated, checksum, body in struct.iter_unpack(f"<II{length}s", alike):
+                if stated != length or crc32(body) != checksum:
+                    break
+                bodies.append(body)
+                at += size
+            if at == before:
+                break
         self.position += at
         return bodies
 

@@ -36,6 +36,8 @@ REOPEN_PATIENCE = 8.0  # s, for the guardian of a killed run to finish with the 
 REPLACE_PATIENCE = 3.0  # s, for a reader on Windows to let go of the file
 TORN_BYTES = 4096  # an unreadable end that is longer than this is worth keeping
 
+_AFTER_A_SWEEP = (SweepEnded, SweepAnalysed)
+
 log = logging.getLogger(__name__)
 
 
@@ -93,6 +95,7 @@ class RunWriter:
         self._appending = threading.Lock()
         self._folding = threading.Lock()
         self._sweep_ended = False
+        self._closed = False
         self._closing = threading.Event()
         self._spent = False  # whether the file has all that the journal has
         held.callback(lambda: discard(self._image))
@@ -104,14 +107,14 @@ class RunWriter:
         for thread in self._threads:
             thread.start()
 
-    def append(self, event: Event) -> range:
+    def append(self, event: Event) -> tuple[int, int]:
         """On return the event survives a kill; within a second, a power cut too.
 
-        Gives the bytes that it takes in the journal.
+        Gives where it begins in the journal, and its size.
         """
         data = journal.record(event)
         with self._appending:
-            if self._closing.is_set():
+            if self._closed:
                 raise StorageError(f"{self.path} has been closed")
             try:
                 if self._failure:
@@ -123,9 +126,9 @@ class RunWriter:
                 self._cut_torn_record()
                 raise StorageError(f"cannot write to {self.path}: {_cause(error)}") from error
             start, self._size = self._size, self._size + written
-        if type(event) is SweepEnded or type(event) is SweepAnalysed:
+        if type(event) in _AFTER_A_SWEEP:
             self._sweep_ended = True
-        return range(start, start + written)
+        return start, written
 
     @contextlib.contextmanager
     def lend_journal(self) -> Iterator[BinaryIO]:
@@ -157,9 +160,10 @@ class RunWriter:
         Raises StorageError if neither is where it should be.
         """
         with self._appending:
-            if self._closing.is_set():
+            if self._closed:
                 return
-            self._closing.set()
+            self._closed = True
+        self._closing.set()
         for thread in self._threads:
             thread.join()
         with self._held:

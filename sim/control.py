@@ -88,6 +88,7 @@ class ControlConnection(Connection):
         circuit, name = self.world.circuit, request.get("device")
         if name is not None and name not in circuit.chip:
             raise InputError(f"the sample has no device '{name}'")
+        name = name or min(circuit.probed, default=None)
         return circuit.diode if name is None else circuit.chip[name].part
 
     def _inject(self, fault: str) -> str | None:

@@ -55,7 +55,7 @@ class SimulationClient:
         return self._link.call("settings", instrument=instrument)
 
     def true_current(self, voltage: float, kelvin: float, device: str | None = None) -> float:
-        """`device` names one of a chip's diodes."""
+        """`device` names one of a chip's diodes; by default it is the connected one."""
         return self._link.call("current", voltage=voltage, kelvin=kelvin, device=device)
 
     def true_admittance(

@@ -1,5 +1,6 @@
 """The I-V or the C-V instruments, set up for one sweep."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,8 @@ class Channel:
         self._instruments = getattr(station.rack, self.role)
         self._output = "source" if self.role == "iv" else "bias"
         self._set_up_at = -1
+        if self._instruments.slew(self._settings) == math.inf:  # there is no ramp to pause on
+            self.measure_unless_paused = self.measure
 
     def open(self) -> Any:
         """Gives the instruments' settings, as read back."""
@@ -44,7 +47,7 @@ class Channel:
         if not self._station.outputs[self._output]:
             self._station.require_guardian()
             self._station.switched(self._output, True)
-        return self._station.attempt(lambda: self._measure(levels))
+        return self._station.attempt(self._measure, levels)
 
     def measure_unless_paused(self, levels: Sequence[Any]) -> Sequence[Any] | None:
         """None if a pause is asked for on the ramp to the level."""

@@ -23,10 +23,10 @@ def admit(runner: Runner, role: str) -> bool:
     device, contacts = runner.device, runner.contacts
     if device is None or device in contacts.this_visit or not _can_look(runner, role):
         return True
-    contact = runner.look(device)
+    contact = runner.contacts.look(device, runner.kelvin)
     if _is_faulty(contact) and not runner.rack.switched_devices:
         runner.ask(Request("confirm", f"{device}: {contact.seen}. Set the probe down again."))
-        contact = runner.look(device)
+        contact = runner.contacts.look(device, runner.kelvin)
     contacts.this_visit[device] = contact
     if _is_faulty(contact) and _is_its_own_fault(runner, contact):
         _mark_with_readings(runner, "short" if contact.state == "short" else "open", contact)
@@ -39,7 +39,7 @@ def review(runner: Runner, recording: Recording, failure: str = "") -> None:
     """After a sweep, before its end: marks a device that has broken down, or met a `failure`."""
     before = runner.contacts.this_visit.get(runner.device)
     if not failure and before and before.direction and _was_limited_oddly(recording, before):
-        after = runner.look(runner.device)
+        after = runner.contacts.look(runner.device, runner.kelvin)
         if not after.direction and _is_its_own_fault(runner, after):
             failure = f"it was a diode before this sweep, and no longer rectifies ({after.seen})"
     if failure and runner.device is not None:
@@ -61,7 +61,7 @@ def sparing_the_rest(runner: Runner, role: str) -> Iterator[None]:
         getattr(runner.rack, role).forget()  # so it is cut at once, with no ramp
         runner.attempt(getattr(runner.rack, role).off)
         runner.switched("source" if role == "iv" else "bias", False)
-        contact = runner.look(runner.device)
+        contact = runner.contacts.look(runner.device, runner.kelvin)
         if not (_is_faulty(contact) if lost else not contact.direction):
             raise
         if not _is_its_own_fault(runner, contact):
@@ -104,7 +104,7 @@ def _is_its_own_fault(runner: Runner, contact: Contact) -> bool:
     if not certain and kelvin <= contacts.silent_below:
         return False
     for other in sorted(others, key=lambda name: name not in contacts.well):
-        if not _is_faulty(runner.look(other)):
+        if not _is_faulty(runner.contacts.look(other, runner.kelvin)):
             return True
     if certain:
         raise DiodelabError(

@@ -29,6 +29,7 @@ OPEN_CAPACITANCE = 10e-12  # F; an empty fixture has less
 BOLTZMANN = 8.617e-5  # V/K
 NEARBY_BIAS = 0.25  # V
 NEARBY_TEMPERATURE = 0.2  # as a share
+_NOTHING_NOTED = 0.0, 0.0, 1.0
 
 
 class ContactLostError(DiodelabError):
@@ -48,6 +49,7 @@ class Continuity:
         self._admittances: dict[float, tuple[float, float, float, float]] = {}
         self._floor = OPEN_CURRENT
         self._sweep = 0
+        self._noted = _NOTHING_NOTED  # the currents of the latest octave, and its lowest voltage
         self._sources_current = False
         self._suspicion: str | None = None
 
@@ -57,6 +59,7 @@ class Continuity:
         current_range = iv.fixed_range if iv and not self._sources_current else None
         self._floor = max(OPEN_CURRENT, RANGE_NOISE * (current_range or 0.0))
         self._sweep += 1
+        self._noted = _NOTHING_NOTED
         self._suspicion = None
 
     def recall(self, sweep: Sweep) -> None:
@@ -79,6 +82,9 @@ class Continuity:
 
     def check_current(self, reading: IVReading, kelvin: float) -> None:
         voltage, current, status = reading
+        low, high, least = self._noted
+        if low < current < high and voltage / least >= 1:  # as for nearly every point
+            return
         if abs(current) >= self._floor:
             self.note_current(reading, kelvin)
         elif self._is_driven(voltage, status) and (
@@ -116,6 +122,9 @@ class Continuity:
             known = self._currents.get(key)
             if known is None or known[3] != self._sweep or abs(voltage) < known[0]:
                 self._currents[key] = abs(voltage), size, kelvin, self._sweep
+            ends = (math.copysign(math.ldexp(x, key[1]), current) for x in (0.5, 1.0))
+            low, high = sorted(ends)
+            self._noted = low, high, math.copysign(self._currents[key][0], voltage)
 
     def doubt(self, columns: Mapping[str, Column], kelvin: float) -> str | None:
         """What in a finished sweep looks like a lifted probe, though the sample could do it too."""

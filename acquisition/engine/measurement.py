@@ -16,6 +16,8 @@ PAUSE_CHECK_SECONDS = 0.5
 _RETRIED = Status.RETRIED.value
 _UNUSABLE = UNUSABLE.value
 
+Values = tuple[float, ...]
+
 
 class Measurement:
     """Making one sets the instruments up, with the output still off, and begins the recording."""
@@ -33,7 +35,8 @@ class Measurement:
         asked |= {**layout.settings, "instruments": dict(self.channel.open())}
         if self._continuity:
             self._continuity.begin_sweep(settings)
-        columns = {**layout.columns, **getattr(runner.rack, self.channel.role).columns}
+        self._extended = getattr(runner.rack, self.channel.role).columns
+        columns = {**layout.columns, **self._extended}
         layout = replace(layout, columns=columns, source=source_of(settings), settings=asked)
         self.recording = runner.begin_sweep(layout, label, points)
 
@@ -85,22 +88,28 @@ class Measurement:
             if disturbed := station.control.paused:
                 self.pause()
 
-    def _store_iv(self, now: float, level: Any, reading: Any, extra: int, *more: float) -> None:
+    def _store_iv(
+        self, now: float, level: Any, reading: Any, extra: int, more: Values = ()
+    ) -> None:
         voltage, current, status = reading
         status, continuity = int(status), self._continuity
         if continuity and status & _UNUSABLE:
             continuity.check_unreached(level, reading, self._climate.kelvin)
         elif continuity:
             continuity.check_current(reading, self._climate.kelvin)
-        more += getattr(reading, "more", ())
+        if self._extended:
+            more += reading.more
         self.recording.store(now, (level, voltage, current, *more), status | extra)
         self.channel.watch.check(voltage, current)
 
-    def _store_cv(self, now: float, level: Any, reading: Any, extra: int, *more: float) -> None:
+    def _store_cv(
+        self, now: float, level: Any, reading: Any, extra: int, more: Values = ()
+    ) -> None:
         status = int(reading.status)
         if self._continuity and not status & _UNUSABLE:
             self._continuity.check_admittance(reading, self._climate.kelvin)
-        more += getattr(reading, "more", ())
+        if self._extended:
+            more += reading.more
         self.recording.store(now, (level.bias, *reading[:-1], *more), status | extra)
         self.channel.watch.check(reading.voltage, 0.0)
 

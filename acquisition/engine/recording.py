@@ -51,6 +51,7 @@ class Recording:
         self.outcome: Outcome = "complete"
         self.flags: dict[str, str] = {}  # warning code → message, for the analysis
         self._station, self._climate, self._started = station, climate, started
+        self._emit = station.emit
         self._names = tuple(started.columns)
         self._kept, self._stride = array("d"), 1
         station.emit(started)
@@ -66,7 +67,7 @@ class Recording:
     def store(self, now: float, values: tuple[float, ...], status: int) -> None:
         climate = self._climate
         values += (climate.kelvin, status | climate.status)
-        self._station.emit(Point(now, self.number, self._names, values))
+        self._emit(Point(now, self.number, self._names, values))
         if not self.count % self._stride:
             self._keep(now, values)
         self.count += 1

@@ -10,7 +10,7 @@ from ...runfile.record import FINISHED_OUTCOMES, Run
 from ..protocol.estimate import ROOM_TEMPERATURE
 from ..protocol.setup import Setup
 from .conditions import Conditions
-from .contact import Contact, Contacts
+from .contact import Contacts
 from .live_analysis import Analyst
 from .recording import Layout, Recording
 from .station import Station
@@ -80,9 +80,6 @@ class Runner:
     def kelvin(self) -> float:
         """As far as it is known."""
         return self.climate.best_guess or ROOM_TEMPERATURE
-
-    def look(self, device: str | None) -> Contact:
-        return self.contacts.look(device, self.kelvin)
 
     @contextmanager
     def record(self, layout: Layout, label: str, points: int = 0) -> Iterator[Recording]:

@@ -66,7 +66,7 @@ def _check_contact(runner: Runner) -> None:
     """Of the only sample. A chip's devices are each checked as their turn comes."""
     if runner.contacts.check and not runner.contacts.devices:
         runner.station.begin("Check the contacts")
-        runner.contacts.accept(runner.look(None), None)
+        runner.contacts.accept(runner.contacts.look(None, runner.kelvin), None)
 
 
 def _restore(runner: Runner, past: Sequence[Action], coming: Action) -> None:

@@ -1,8 +1,8 @@
 """An open bench in the midst of a run: its time, its events, its retries and its stop button."""
 
-import time
 from collections.abc import Callable
-from typing import Literal, TypeVar
+from time import perf_counter
+from typing import Any, Literal, TypeVar
 
 from ...common.errors import DiodelabError, InputError
 from ...common.operator import Request
@@ -43,14 +43,15 @@ class Station:
         self.latest = elapsed  # the last time that was read
         self._operator = connection.operator
         self._guardian = guardian
+        self._clock_now = self.clock.now
         self._origin = self.clock.now() - elapsed
         self._allowance = 0.0
         self._next_tick = 0.0
         self._nap = TICK_SECONDS
 
     def now(self) -> float:
-        self.latest = self.clock.now() - self._origin
-        return self.latest
+        self.latest = latest = self._clock_now() - self._origin
+        return latest
 
     def say(self, level: Literal["info", "warning", "error"], code: str, text: str) -> None:
         self.emit(Message(self.now(), level, code, text))
@@ -77,7 +78,7 @@ class Station:
         # Stopped from Python, a run still opens its file, so that it has a result to give.
         if self.control.stopped and (self.stream.started or self.interrupts.count):
             raise StoppedError
-        if (real := time.perf_counter()) < self._next_tick:
+        if (real := perf_counter()) < self._next_tick:
             return
         self._next_tick = real + TICK_SECONDS
         self.require_guardian()
@@ -115,22 +116,24 @@ class Station:
         """Sleeps in naps that each take a tick of real time, however fast the bench's clock is."""
         while seconds > 0:
             self.tick()
-            nap, began = min(self._nap, seconds), time.perf_counter()
+            nap, began = min(self._nap, seconds), perf_counter()
             self.clock.sleep(nap)
-            speed = nap / max(time.perf_counter() - began, 1e-6)
+            speed = nap / max(perf_counter() - began, 1e-6)
             self._nap = max(speed * TICK_SECONDS, TICK_SECONDS)
             seconds -= nap
 
     def attempt(
         self,
-        operation: Callable[[], Result],
+        operation: Callable[..., Result],
+        *arguments: Any,
         set_up: Callable[[], object] | None = None,
         pause: float | None = None,
     ) -> Result:
         """Does `operation`; after a fault, resynchronises, calls `set_up` and does it all again."""
         interrupts, failures = self.interrupts, 0
         while True:
-            self.tick()
+            if self.control.stopped or perf_counter() >= self._next_tick:
+                self.tick()
             outer, interrupts.mode = interrupts.mode, "exchange"
             try:
                 if failures:
@@ -138,7 +141,7 @@ class Station:
                     self.rack.recover()
                     if set_up:
                         set_up()
-                return operation()
+                return operation(*arguments)
             except InstrumentError as error:
                 fault = error
             finally:

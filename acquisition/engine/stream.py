@@ -20,6 +20,8 @@ MOST_WAITING = 10_000  # events for one listener; further points are read back f
 STALL_SECONDS = 5.0  # at the end, how long a listener may spend on one event
 DRAIN_SECONDS = 30.0  # and on all that are left
 
+Place = tuple[int, int]  # where a record begins in the journal, and its size
+
 log = logging.getLogger(__name__)
 
 
@@ -80,14 +82,14 @@ class _Stretch:
     """Consecutive points that wait in the journal, of which only the first is in memory."""
 
     first: Point
-    place: range  # of the first
+    place: Place  # of the first
     count: int = 1
 
     def points(self, journal: BinaryIO | None) -> Iterator[Event]:
-        size, left = len(self.place), self.count
+        size, left = self.place[1], self.count
         with suppress(OSError):
             if journal:
-                journal.seek(self.place.start)
+                journal.seek(self.place[0])
             while journal and left and (data := journal.read(size * min(left, MOST_WAITING))):
                 left -= (whole := len(data) // size)
                 yield from points_in(data[: whole * size], self.first.names)
@@ -111,7 +113,7 @@ class _Feed:
         self._thread.start()
 
     def put(
-        self, event: Event | None, writer: RunWriter | None = None, place: range | None = None
+        self, event: Event | None, writer: RunWriter | None = None, place: Place | None = None
     ) -> None:
         with self._changed:
             waiting = self._waiting
@@ -124,7 +126,7 @@ class _Feed:
             elif type(event) is not Progress:  # it would be stale
                 waiting.append(event)
 
-    def _leave_in_journal(self, point: Point, writer: RunWriter, place: range) -> None:
+    def _leave_in_journal(self, point: Point, writer: RunWriter, place: Place) -> None:
         if isinstance(last := self._waiting[-1], _Stretch):
             last.count += 1
             return

@@ -214,7 +214,7 @@ class Climate:
         self._station.switched("heater", True)
         self.goal, self._target = goal, (goal.target, goal.rate)
         self._watch.aim(math.inf)  # an operator may take a while to set it
-        self._station.attempt(self._head_for_target, thermostat.configure)
+        self._station.attempt(self._head_for_target, set_up=thermostat.configure)
         self._watch.aim(goal.target if self.automatic else math.inf)
 
     def _restore(self) -> None:
@@ -254,7 +254,7 @@ class Climate:
     def _ask_thermostat(self) -> TemperatureReading:
         self._reading = True  # a reading may wait for the operator, and that wait polls
         try:
-            return self._station.attempt(self._required().read, self._restore)
+            return self._station.attempt(self._required().read, set_up=self._restore)
         finally:
             self._reading = False
 

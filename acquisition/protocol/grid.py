@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
@@ -24,9 +24,9 @@ EitherQuantity = Annotated[
 _AT_ONCE = 4096  # values; a long sweep's are made as they are needed
 
 
-def in_batches(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+def in_batches(items: Iterable[Item], size: int) -> Iterator[tuple[Item, ...]]:
     rest = iter(items)
-    return iter(lambda: list(islice(rest, size)), [])
+    return zip(rest) if size == 1 else iter(lambda: tuple(islice(rest, size)), ())
 
 
 def stepped_count(start: float, stop: float, step: float) -> int:
@@ -108,9 +108,8 @@ class Grid(Section):
     def grid(self) -> Iterator[float]:
         """For adaptive spacing, an even grid stands in for levels that are not yet known."""
         last, count = self.count_out - 1, self.count
-        for first in range(0, count, _AT_ONCE):
-            places = np.arange(first, min(first + _AT_ONCE, count))
-            yield from self._values_at(last - np.abs(last - places), last)
+        parts = (np.arange(at, min(at + _AT_ONCE, count)) for at in range(0, count, _AT_ONCE))
+        return chain.from_iterable(self._values_at(last - np.abs(last - x), last) for x in parts)
 
     def _values_at(self, places: np.ndarray, last: int) -> list[float]:
         if self.values is not None:

@@ -70,10 +70,10 @@ class ReadingWatch:
         self._power = (limits.power or math.inf) * widen
 
     def check(self, voltage: float, current: float) -> None:
-        limits = self._limits
-        if abs(current) > self._current:
+        limits, size = self._limits, abs(current)
+        if size > self._current:
             raise LimitError.of("current", current, math.copysign(limits.current, current), "A")
         if voltage < self._low or voltage > self._high:
             raise LimitError.of("voltage", voltage, limits.voltage[voltage > 0], "V")
-        if abs(voltage * current) > self._power:
+        if abs(voltage) * size > self._power:
             raise LimitError.of("power", abs(voltage * current), limits.power or 0.0, "W")

@@ -23,7 +23,7 @@ from ..safety.limits import goes_singly, may_exceed_power, sweep_problems
 DRIFT_REPEATS = 2
 CONTACT_WAIT = 10.0  # s, for a probe that was shaken to come down again
 READING_SHARE = 0.5  # of a thermostat's interval, which the reading beside each sweep takes
-TIMED_LEVELS = 10_000  # of a longer sweep, this many stand for the rest
+TYPICAL_LEVELS = 10_000  # of a longer sweep, this many stand for the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,10 @@ class Driving(Action):
             with chip.sparing_the_rest(runner, self.role):
                 self.measure(runner)
 
+    @cached_property
+    def typical_levels(self) -> list[Any]:
+        return list(islice(self.levels(), 0, None, -(-self.points // TYPICAL_LEVELS)))
+
     def problems(self) -> Iterator[str]:
         if self.scope.setup.devices and self.scope.device is None:
             yield "devices are listed, so this step belongs inside a 'devices' loop"
@@ -59,9 +63,9 @@ class Driving(Action):
     def objections(self, rack: Rack) -> list[str]:
         if unreachable := rack.route_objections(self.role, self.scope.device):
             return unreachable
-        instruments, settings = getattr(rack, self.role), as_configured(self.settings)
-        batches = in_batches(self.levels(), TIMED_LEVELS)
-        return next(filter(None, (instruments.objections(settings, x) for x in batches)), [])
+        return getattr(rack, self.role).objections(
+            as_configured(self.settings), self.typical_levels
+        )
 
     def notes(self, rack: Rack, seconds: float) -> Iterator[str]:
         if may_exceed_power(self.settings, self.scope.setup.limits):
@@ -87,10 +91,6 @@ class Sweeping(Driving):
     def feels_its_way(self) -> bool:
         """Whether each reading must be seen before the next level is set."""
         return False
-
-    @cached_property
-    def typical_levels(self) -> list[Any]:
-        return list(islice(self.levels(), 0, None, -(-self.points // TIMED_LEVELS)))
 
     def seconds(self, estimate: Estimate) -> float:
         rack, levels = estimate.rack, self.typical_levels

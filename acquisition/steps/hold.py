@@ -238,7 +238,7 @@ class Hold(Driving):
             if origin is None:
                 origin = now - elapsed
             elapsed = now - origin
-            measurement.store(now, level, reading, int(Status.RETRIED) * retried, elapsed)
+            measurement.store(now, level, reading, int(Status.RETRIED) * retried, (elapsed,))
             if retried:
                 _note_gap(measurement, elapsed, "an instrument was set up again after a fault")
             limited = bool(reading.status & Status.COMPLIANCE)

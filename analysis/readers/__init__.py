@@ -5,9 +5,18 @@
 where one curve ends and the next begins, and `temperatures` how warm it was.
 """
 
-from .device_sheet import check_sheet
+from .device_sheet import Listing, check_sheet
 from .options import ReadOptions
 from .paths import expand
 from .reading import read
+from .tables.units import Quantity, Unit
 
-__all__ = ["ReadOptions", "check_sheet", "expand", "read"]
+__all__ = [
+    "Listing",
+    "Quantity",
+    "ReadOptions",
+    "Unit",
+    "check_sheet",
+    "expand",
+    "read",
+]

@@ -172,7 +172,9 @@ class SweepRole(ABC, Generic[S, L, R]):
         refuse(self.objections(settings, []))
         self.ramp_down()
         self._settings = None
-        snapshot = self.sweeper.configure(self._own(settings))
+        self._as_told, (low, high) = self._own(settings), settings.span
+        self._bounds = low - abs(low) * 1e-9, high + abs(high) * 1e-9
+        snapshot = self.sweeper.configure(self._as_told)
         self._state, self._settings = "ready", settings
         return snapshot
 
@@ -180,24 +182,22 @@ class SweepRole(ABC, Generic[S, L, R]):
         """One reading a level, or `InstrumentError`. The output stays at the last level."""
         if (settings := self._settings) is None:
             raise InputError("configure the sweep before measuring")
-        low, high = settings.span
-        for value in map(self._value, levels):
-            if not low - abs(low) * 1e-9 <= value <= high + abs(high) * 1e-9:
+        low, high = self._bounds
+        for level in levels:
+            if not low <= (value := self._value(level)) <= high:
+                low, high = settings.span
                 raise InputError(f"the level {value:g} is outside the span {low:g} to {high:g}")
-        own = [self._own_level(level) for level in levels]
-        refuse(self.sweeper.objections(self._own(settings), own))
+        own = [*levels] if self._sign > 0 else [*map(self._own_level, levels)]
+        if objections := self.sweeper.objections(self._as_told, own):
+            refuse(objections)
         if self._state == "unknown":
             self.configure(settings)
         self._state = "unknown"
         ramp = self._ramp or self._switch_on(settings)
-        readings: list[R] = []
-        for start in range(0, len(own), self._size):
-            batch = own[start : start + self._size]
-            if ramp.slew == math.inf:
-                readings += self.sweeper.measure(batch)
-            else:
-                with ramp.to(self._value(*batch), self._bench.meanwhile):
-                    readings += self.sweeper.measure(batch)
+        if ramp.slew == math.inf and 0 < len(own) <= self._size:
+            readings = [*self.sweeper.measure(own)]
+        else:
+            readings = self._in_batches(own, ramp)
         self._bench.confirm()
         self._state = "on"
         return readings if self._sign > 0 else [*map(self._turned, readings)]
@@ -233,6 +233,17 @@ class SweepRole(ABC, Generic[S, L, R]):
         if isinstance(reading, Extended):
             return type(reading)(*turned).besides(*(0.0 - each for each in reading.more))
         return turned
+
+    def _in_batches(self, own: list[L], ramp: Ramp) -> list[R]:
+        readings: list[R] = []
+        for start in range(0, len(own), self._size):
+            batch = own[start : start + self._size]
+            if ramp.slew == math.inf:
+                readings += self.sweeper.measure(batch)
+            else:
+                with ramp.to(self._value(*batch), self._bench.meanwhile):
+                    readings += self.sweeper.measure(batch)
+        return readings
 
     def _switch_on(self, settings: S) -> Ramp:
         self.sweeper.switch_on()

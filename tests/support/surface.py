@@ -61,7 +61,7 @@ def _members(kind):
 
 def _arguments(item):
     """Each argument as [name, how it is passed, whether it must be given]."""
-    made_by_us = not inspect.isclass(item) or dataclasses.is_dataclass(item)
+    made_by_us = inspect.isroutine(item) or dataclasses.is_dataclass(item)
     try:
         parameters = inspect.signature(item).parameters.values()
     except (TypeError, ValueError):
