@@ -1,9 +1,12 @@
 """The models that a bench file can name: ours, and those that other packages add."""
 
+import re
 from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
+
+import pymeasure.instruments
 
 from ..common.errors import InputError, suggestion
 from .base import Part
@@ -99,8 +102,7 @@ def model_named(name: str, folder: Path | None = None) -> type[Part[Any]]:
     elif name in (added := entry_points(group=ENTRY_POINT_GROUP)).names:
         load = added[name].load
     else:
-        known = [*MODELS, *MAPPED, *added.names]
-        raise InputError(f"unknown model '{name}'; {suggestion(name, known)}")
+        raise InputError(_unknown(name, [*MODELS, *MAPPED, *added.names]))
     try:
         model = load()
     except InputError:
@@ -113,6 +115,32 @@ def model_named(name: str, folder: Path | None = None) -> type[Part[Any]]:
     if missing := sorted(model.__abstractmethods__) or undeclared(model):
         raise InputError(f"the driver for '{name}' lacks {', '.join(missing)}")
     return model
+
+
+def _unknown(name: str, known: list[str]) -> str:
+    """Another number is another instrument, not a slip: its driver could harm the sample."""
+    number = re.search(r"\d{3,}", name)
+    alike = [each for each in known if not number or number[0] in re.findall(r"\d+", each)]
+    if alike:
+        return f"unknown model '{name}'; {suggestion(name, alike)}"
+    theirs = _in_pymeasure(name)
+    return (
+        f"diodelab has no driver for '{name}'. "
+        + (f"PyMeasure has one, {theirs}" if theirs else "If PyMeasure has one")
+        + ": write 'model: pymeasure_iv' (or pymeasure_cv, or pymeasure_thermostat) with "
+        + f"'class: {theirs or 'MAKER.CLASS'}', and name its properties as docs/own-instruments.md "
+        + "shows. docs/instruments.md lists the models that need nothing more"
+    )
+
+
+def _in_pymeasure(name: str) -> str | None:
+    """Its class for a model, such as `keithley.Keithley4200`, found without importing any."""
+    wanted = re.sub(r"[\W_]", "", name).lower()
+    for file in Path(pymeasure.instruments.__file__).parent.glob("*/*.py"):
+        if file.stem.replace("_", "").lower() == wanted:
+            found = re.search(rf"(?im)^class ({wanted})\(", file.read_text(encoding="utf-8"))
+            return found and f"{file.parent.name}.{found[1]}"
+    return None
 
 
 def undeclared(model: type[Part[Any]]) -> list[str]:

@@ -141,8 +141,9 @@ def _named(address: str, identity: str, adapter: str | None = None, baud: int = 
     if not identity:
         return Sighting(address, adapter, remark="does not say what it is")
     for name, model in MODELS.items():
-        known = issubclass(model, Driver) and model.identity_pattern
-        if known and re.search(model.identity_pattern, identity, re.IGNORECASE):
+        if not (issubclass(model, Driver) and model.identity_pattern):
+            continue
+        if re.search(model.identity_pattern, identity, re.IGNORECASE):
             serial = model.dialect.serial
             unusual = baud if baud and serial and baud != serial.bauds[0] else None
             return Sighting(address, adapter, identity, name, unusual)

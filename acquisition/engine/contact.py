@@ -21,6 +21,7 @@ VOLTAGES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 
 MOST_CURRENT = 1e-3  # A
 OPEN_CURRENT = 2e-9
 SHORT_RESISTANCE = 5.0  # ohm
+UNMEASURED_SHORT = 60.0  # ohm; in compliance, a 236 gives only its level, and so an upper bound
 RECTIFYING = 10.0  # ratio of the two currents at one voltage
 TYPICAL_READINGS = 8
 
@@ -195,6 +196,11 @@ def _judge(pairs: list[list[IVReading]], check: ContactCheck, kelvin: float) -> 
         return "silent", f"{seen}: the circuit is open, or the barrier is very high"
     if (ohms := _resistance(pairs[0])) < SHORT_RESISTANCE:
         return "short", f"the sample looks like a short circuit, of {ohms:.1f} ohm"
+    limited = [
+        r for r in pairs[0] if r.status & Status.COMPLIANCE and abs(r.voltage) >= VOLTAGES[0]
+    ]
+    if len(limited) == 2 and ohms < UNMEASURED_SHORT:
+        return "short", f"the sample looks like a short circuit, of less than {ohms:.0f} ohm"
     direction = _direction(pairs)
     side = "positive" if direction > 0 else "negative"
     if direction == -check.forward != 0:

@@ -82,7 +82,7 @@ class B2901(ScpiSourceMeter[ChannelEntry]):
         (source, sensed), number = functions(settings), self.entry.channel
         sense = f":SENS{number}:{sensed}"
         self._vital = {f":SOUR{number}:FUNC:MODE": source, f"{sense}:PROT": settings.compliance}
-        ranges = self._source_range(settings) | self._sense_range(settings)
+        ranges = {**self._source_range(settings), **self._sense_range(settings)}
         return {
             f"{self._output}:PROT": False,  # else the compliance would switch it off
             f"{self._output}:OFF:MODE": "NORM",

@@ -23,7 +23,7 @@ TERMS = {"proportional_band": 1677.7, "integral_action_time": 140, "derivative_a
 STEP_MINUTES = 1300  # the longest sweep of one step in the table
 AUTOMATIC_HEATER, AUTOMATIC_GAS = 1, 2
 
-_theirs = oxfordinstruments.ITC503
+_theirs: Any = oxfordinstruments.ITC503
 
 
 class Entry503(ControllerEntry):
@@ -47,7 +47,7 @@ class ITC503(Controller[Entry503]):
     integral_action_time = _theirs.integral_action_time
     derivative_action_time = _theirs.derivative_action_time
     sweep_status, pointer, sweep_table = _theirs.sweep_status, _theirs.pointer, _theirs.sweep_table
-    program_sweep: Any = _theirs.program_sweep
+    program_sweep = _theirs.program_sweep
 
     _gas: int | None = None  # its mode, which is the user's to choose
     _rate: float | None = None

@@ -13,11 +13,12 @@ from ..errors import WrongInstrumentError
 from ..link.dialect import Dialect
 from ..roles import IVReading, IVSettings
 from .scpi import NUMBER, measured
-from .source_meter import SourceMeter, functions, idle_level, reading_of
+from .source_meter import SourceMeter, functions, idle_level, reading_of, voltage_reach
 
 INTEGRATION_SECONDS = (416e-6, 4e-3, 1 / 60, 1 / 50)  # by `S`
 MOST_DOUBLINGS = 5  # of the readings that are averaged, by `P`
 LONGEST_DELAY = 65.0
+USUAL_VOLTS = 110.0  # a 237 gives more only after `V1`
 ERRORS = (
     "trigger overrun",
     "bad command",
@@ -66,7 +67,7 @@ class Keithley236(SourceMeter[BusEntry]):
         return 2 * LETTER_SECONDS + self.link.wire_seconds(60)
 
     def send_off(self) -> None:
-        self.write("N0X")
+        self.write("N0XB0,0,0X")  # so that the panel's OPERATE key cannot bring the level back
 
     def is_off(self) -> bool:
         return self.ask_for(MACHINE_STATUS, "U3X")[1] == "0"
@@ -90,7 +91,7 @@ class Keithley236(SourceMeter[BusEntry]):
         index = self._index(sensed, settings.fixed_range) if settings.fixed_range else 0
         mode = f"F{int(sensed == 'VOLT')},0O{four_wire:d}P{doublings}S{speed}W1Z0"
         self.tell("J0X")
-        self.write(f"{mode}X")
+        self.write(f"{mode}{'V1' * (voltage_reach(settings) > USUAL_VOLTS)}X")
         self.write(f"L{self._compliance:.4E},{index}{self._bias(0.0)}G5,0,0T4,0,0,0R1X")
         if errors := self.pending_errors():
             raise self.failure(f"reports {', '.join(errors)}")

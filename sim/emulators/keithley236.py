@@ -29,7 +29,7 @@ LETTERS: dict[str, tuple[tuple[float, ...], tuple[int | None, ...]]] = {
     "Y": ((0,), (4,)),
     "K": ((0,), (3,)),
     "G": ((4, 0, 0), (15, 2, 2)),
-    "V": ((1,), (1,)),
+    "V": ((0,), (1,)),  # no source gives its default, so it is the one that forgives nothing
     "J": ((0,), (0,)),
     "U": ((0,), (9,)),
     "H": ((0,), (0,)),

@@ -6,6 +6,7 @@ instrument, so that a measurement can take bench time.
 
 import struct
 from collections.abc import Generator
+from importlib import import_module
 from typing import Any, ClassVar
 
 from ..clock import Work
@@ -45,7 +46,7 @@ local names = setmetatable(
 return function(text)
   local chunk = load(text, "message", "t", names)
   if not chunk then return nil end
-  local script = coroutine.create(chunk)
+  local script = coroutine.create(function() chunk() end)
   debug.sethook(script, function() error("endless") end, "", 5e6)
   return function(...) return coroutine.resume(script, ...) end
 end
@@ -60,9 +61,10 @@ class TspDevice(ScpiDevice):
     NODE_MODEL: ClassVar[str]
 
     def power_on(self) -> None:
-        from lupa.lua52 import LuaRuntime  # the oldest Lua that can stop inside an assignment
-
-        lua = LuaRuntime(register_eval=False, register_builtins=False, max_memory=MOST_BYTES)
+        lupa = import_module("lupa.lua52")  # the oldest Lua that can stop inside an assignment
+        lua = lupa.LuaRuntime(
+            encoding="latin-1", register_eval=False, register_builtins=False, max_memory=MOST_BYTES
+        )
         self._compile = lua.execute(_SANDBOX)
         self._script: list[str] | None = None  # while one is being loaded
         self._printed: list[str] = []
@@ -103,7 +105,7 @@ class TspDevice(ScpiDevice):
         answer: tuple[Any, ...] = ()
         for _ in range(MOST_ACCESSES):
             request = resume(*answer)
-            if request is True or (request[0] and request[1] not in ("get", "set", "call")):
+            if request is True:
                 return
             if not request[0]:
                 break

@@ -31,6 +31,12 @@ def test_the_examples_load_and_touch_nothing(path, monkeypatch):
     ("entry", "cause"),
     [
         (f"model: keithly2400, {GPIB}", "did you mean 'keithley2400'"),
+        (
+            f"model: keithley4200, {GPIB}",
+            "with 'class: keithley.Keithley4200', and name its properties",
+        ),
+        (f"model: keithley2420, {GPIB}", "no driver for 'keithley2420'. If PyMeasure has one"),
+        (f"model: keithley2636, {GPIB}", "did you mean 'keithley2636b'"),
         (GPIB, "'model' is missing"),
         ("model: keithley2400", "'address' is missing"),
         ("model: keithley2400, adress: x", "did you mean 'address'"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from diodelab.acquisition import RunFailedError, parse_protocol, run
 from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.common.errors import InputError
 from diodelab.drivers.errors import SensorError, WrongInstrumentError
@@ -178,6 +179,15 @@ def test_a_6487s_own_limit_backs_up_the_compliance(compliance, limit):
 
 
 @pytest.mark.parametrize("link", ["serial", "gpib"])
+def test_a_mercurys_answers_to_the_off_commands_answer_no_later_query(link):
+    with simulated(f"mercuryitc:link={link}") as lab:
+        lab.rack.thermostat.go_to(350.0)
+        lab.rack.parts["thermostat"].send_off()
+        assert lab.rack.thermostat.read().control == pytest.approx(ROOM, abs=1)
+        assert lab.sim.truth().energised == []
+
+
+@pytest.mark.parametrize("link", ["serial", "gpib"])
 def test_an_itc503_keeps_its_gas_mode_even_when_a_guardian_switches_it_off(link):
     with simulated(f"itc503:link={link}") as lab:
         thermostat = lab.rack.parts["thermostat"]
@@ -222,3 +232,15 @@ def test_a_mercurys_wrong_sensor_is_explained(sensor, message):
         pytest.raises(WrongInstrumentError, match=message),
     ):
         lab.rack.thermostat.configure()
+
+
+def test_a_236_finds_a_short_circuit_though_it_cannot_measure_the_voltage(tmp_path):
+    protocol = parse_protocol(
+        "sample: {material: n-GaAs, diameter: 1 mm}\n"
+        "limits: {current: 5 mA, voltage: [-2 V, 1 V]}\n"
+        "contact_check: true\n"
+        "steps: [iv: {from: 0 V, to: 0.4 V, step: 0.1 V, compliance: 5 mA}]"
+    )
+    shorted = pytest.raises(RunFailedError, match="a short circuit, of less than 50 ohm")
+    with serve("au-gaas", "keithley236", faults="short", private=True) as sim, shorted:
+        run(protocol, parse_bench(f"timeout: 20 s\n{sim.bench_text}"), tmp_path / "run.h5")

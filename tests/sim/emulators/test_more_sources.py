@@ -24,6 +24,7 @@ class Test2600:
             ("smua.source.levelv = 300", 1101),
             ("smua.source.limiti = 1e-9", 1102),
             ("while true do end", -286),
+            ("s = ('x'):rep(1e9)", -286),
             ("print(os.time())", -286),
             ("print(io.read())", -286),
             ("print(python.eval)", -286),
