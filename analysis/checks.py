@@ -23,6 +23,8 @@ _DEVICE_DIMENSIONS = {
     "temperature_uncertainty": "temperature difference",
     "irradiance": "irradiance",
     "light_power": "power",
+    "turn_on_density": "current density",
+    "breakdown_density": "current density",
 }
 _TEXTS = ("name", "group", "material")
 _SHARES = ("area_uncertainty", "richardson_uncertainty")

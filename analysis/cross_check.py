@@ -10,6 +10,7 @@ from .comparison import most_precise
 from .curve import Notice
 from .cv.circuit import Resistance
 from .method import windows_of
+from .power import with_power_figures
 from .results import CurveResult, Window
 from .series.points import SAME_TEMPERATURE, same_temperatures
 
@@ -31,10 +32,13 @@ def cross_check(
                 curves[index] = _with_resistance(curves[index], sweeps, windows_of(windows, index))
 
 
-def check_barriers(curves: list[CurveResult], indices: list[int]) -> None:
-    """Likewise, once the C-V curves have their final values."""
+def conclude_checks(curves: list[CurveResult], indices: list[int]) -> None:
+    """Compares the barriers and adds the power figures, once the C-V values are final."""
     for together in _by_temperature(curves, indices):
         _check_barriers(curves, together)
+        results = [curves[index] for index in together]
+        for index in together:
+            curves[index] = with_power_figures(curves[index], results)
 
 
 def _by_temperature(curves: list[CurveResult], indices: list[int]) -> list[list[int]]:

@@ -45,6 +45,8 @@ class Device:
     forward: str | None = None  # the sign of a forward voltage: "positive" or "negative"
     irradiance: float | None = None  # W/cm² of light, for the efficiency of a lit diode
     light_power: float | None = None  # W on the device, in place of the irradiance
+    turn_on_density: float | None = None  # A/cm², at which the turn-on voltage is read
+    breakdown_density: float | None = None  # A/cm², likewise for the breakdown voltage
 
     def __post_init__(self) -> None:
         vars(self).update(checks.device_fields(vars(self)))

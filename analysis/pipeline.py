@@ -8,7 +8,7 @@ from ..common.errors import InputError
 from . import admittance, cv, iv
 from . import series as series_methods
 from .comparison import compare
-from .cross_check import check_barriers, cross_check
+from .cross_check import conclude_checks, cross_check
 from .curve import Curve, Notice, SeriesTable
 from .devices import Specimen, specimens, with_their_capacitance
 from .hold import analyze_hold
@@ -17,6 +17,7 @@ from .recorded import as_recorded
 from .results import Analysis, CurveResult, MethodResult, SeriesResult, Window
 from .series.gather import gives_a_point
 from .series.points import same_temperatures
+from .series.reverse import reverse_temperatures
 
 Measured = TypeVar("Measured", Curve, SeriesTable)
 
@@ -63,7 +64,7 @@ def assemble(
         cross_check(curves, device.indices, windows)
     by_frequency = admittance.analyze_admittance(curves, series, windows)
     for device in devices:
-        check_barriers(curves, device.indices)
+        conclude_checks(curves, device.indices)
     members = {device.name: [curves[index] for index in device.indices] for device in devices}
     found = [
         _named(series_methods.analyze_sweeps(members[device.name], windows, notices), device)
@@ -97,8 +98,8 @@ def _temperatures(results: Sequence[CurveResult]) -> list[float]:
 
 
 def _spans_temperatures(results: Sequence[CurveResult]) -> bool:
-    kelvins = _temperatures(results)
-    return bool(kelvins) and max(kelvins) - min(kelvins) >= _LEAST_SPAN
+    each = (find(results) for find in (_temperatures, reverse_temperatures))
+    return any(kelvins and max(kelvins) - min(kelvins) >= _LEAST_SPAN for kelvins in each)
 
 
 def _one_device(devices: list[Specimen], curves: list[CurveResult]) -> bool:

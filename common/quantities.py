@@ -61,16 +61,23 @@ _SLEWS = {
 }
 _RESISTANCES = _prefixed("Ω", "ohm") | _prefixed("ohm") | _prefixed("Ohm")
 _DENSITIES = {"cm-3": 1.0, "/cm3": 1.0, "m-3": 1e-6, "/m3": 1e-6}
-_IRRADIANCES = {"sun": 0.1, "suns": 0.1} | {
-    f"{watts}/{area}": float(Decimal(repr(size)) / Decimal(repr(_AREAS[area])))
-    for watts, size in _prefixed("W").items()
-    for area in ("m2", "cm2", "mm2")
-}
+
+
+def _per_area(symbol: str) -> dict[str, float]:
+    return {
+        f"{unit}/{area}": float(Decimal(repr(size)) / Decimal(repr(_AREAS[area])))
+        for unit, size in _prefixed(symbol).items()
+        for area in ("m2", "cm2", "mm2")
+    }
+
+
+_IRRADIANCES = {"sun": 0.1, "suns": 0.1} | _per_area("W")
 
 DIMENSIONS = {
     "voltage": Dimension("V", "0.5 V", _prefixed("V", "volt")),
     "slew": Dimension("V/s", "20 V/s", _SLEWS, divisor=60),
     "current": Dimension("A", "20 mA", _prefixed("A", "amp", "ampere")),
+    "current density": Dimension("A/cm2", "1 mA/cm2", _per_area("A")),
     "power": Dimension("W", "50 mW", _prefixed("W", "watt")),
     "irradiance": Dimension("W/cm2", "100 mW/cm2", _IRRADIANCES),
     "resistance": Dimension("ohm", "10 kohm", _RESISTANCES),

@@ -15,6 +15,7 @@ from . import (
     gaussian_free,
     joint,
     modified_richardson,
+    reverse,
     richardson,
     sato,
     t0,
@@ -37,6 +38,7 @@ METHODS = (
     t0.METHOD,
     corrected_barriers.METHOD,
     barrier_gap.METHOD,
+    reverse.METHOD,
 )
 
 
@@ -48,7 +50,8 @@ def analyze_sweeps(
     sources = tuple(dict.fromkeys(result.curve.source for result in results))
     understood = {"points": "n and I0 are each temperature's best values; repeats are averaged"}
     more += _barriers_notice(results)
-    found = _analyze(series, windows, [*notices, *more], sources, understood)
+    series = replace(series, curves=tuple(results))
+    found = reverse.with_leakage(_analyze(series, windows, [*notices, *more], sources, understood))
     if doping := capacitance_value(results, "doping"):
         found = replace(found, best=found.best | {"doping": doping})
     simulated = any(result.curve.simulated for result in results)

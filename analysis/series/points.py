@@ -35,6 +35,7 @@ class Series:
     doping: Parameter | None = None  # given, or from C-V
     capacitance_barriers: tuple[tuple[float, Parameter], ...] = ()  # each with its temperature
     sweeps: tuple[CurveResult, ...] = ()  # the best at each temperature; none for a table
+    curves: tuple[CurveResult, ...] = ()  # all of the device's, reverse sweeps among them
 
     def __len__(self) -> int:
         return len(self.temperature)

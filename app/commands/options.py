@@ -64,6 +64,8 @@ _DESCRIBING = {
     "forward": ("SIDE", "positive or negative: the sign of a forward voltage, if it is in doubt."),
     "irradiance": ("Q", 'Of the light on a lit diode, as "100 mW/cm2"; gives the efficiency.'),
     "light_power": ("Q", "On the whole device, as 5mW, in place of the irradiance."),
+    "turn_on_density": ("Q", 'At which the turn-on voltage is read. Default: "1 A/cm2".'),
+    "breakdown_density": ("Q", 'Likewise for the breakdown voltage. Default: "1 mA/cm2".'),
     "devices": ("FILE", "A sheet that lists each file's device, area and temperature."),
     "voltage_column": (
         _COLUMN,

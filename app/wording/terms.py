@@ -111,6 +111,8 @@ _MECHANISMS = {
     "t0": "Thermionic emission with the T₀ effect",
     "constant_ideality": "A constant ideality factor above 1",
     "junction": "A p-n junction",
+    "reverse_leakage": "Reverse leakage only",
+    "series_resistance": "A series resistance, and no interface states",
     "no_model_fits": "No model fits",
     "undetermined": "Not determined",
 }

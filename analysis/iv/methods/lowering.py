@@ -1,4 +1,6 @@
-"""Whether reverse leakage follows Schottky lowering or Poole-Frenkel emission.
+"""Whether reverse leakage rises with the field as Schottky lowering or Poole-Frenkel emission do.
+
+Hopping and tunnelling can rise just so. Only a series of temperatures can name the mechanism.
 
 Schottky:       I ∝ exp(β √E / Vt),      β = √(q / 4πε), with the optical permittivity
 Poole-Frenkel:  I ∝ E exp(2β √E / Vt)
@@ -52,23 +54,24 @@ def lowering(study: Study, side: Points) -> MethodResult:
         "schottky": (logarithm, theory, "Schottky lowering"),
         "poole_frenkel": (logarithm - np.log(field), 2 * theory, "Poole-Frenkel emission"),
     }
-    parameters, plots, verdict = {}, [], "neither Schottky lowering nor Poole-Frenkel emission"
+    parameters, plots, slope = {}, [], "neither Schottky lowering nor Poole-Frenkel emission"
     for name, (y, expected, title) in laws.items():
         line, found = fit_line(root, y), _coefficient(root, y, thermal)
         parameters[f"{name}_coefficient"] = found
         parameters[f"{name}_coefficient_theory"] = Parameter(expected, 0.0, _UNIT)
         straight = np.mean(line.residuals**2) < _STRAIGHT**2 + 2 * np.mean(error**2)
         if straight and 1 / _MATCH < found.value / expected < _MATCH:
-            verdict = title
+            slope = title
         traces = split(root, y, np.ones(len(y), dtype=bool), -part.voltage)
         unit = study.sweep.current_unit
         ordinate = f"ln(I / {unit})" if name == "schottky" else f"ln(I/E / {unit} cm/V)"
         labels = "√E (√(V/cm))", ordinate
         plots.append(Plot(f"reverse_{name}", title, *labels, (*traces, line_over(root, line))))
-    known = study.sweep.properties
+    known, verdict = study.sweep.properties, "undetermined: that takes three temperatures"
     if (known.tunnelling_energy(known.doping or 0.0) or 0.0) > _TUNNELS * thermal:
         verdict = "undetermined: at this doping, tunnelling mimics both laws"
-    return MethodResult(parameters, plots=tuple(plots), details={"mechanism": verdict})
+    details = {"mechanism": verdict, "slope_like": slope}
+    return MethodResult(parameters, plots=tuple(plots), details=details)
 
 
 def _verdict(words: str) -> MethodResult:

@@ -19,6 +19,8 @@ const HINTS = {
   sense_resistor: "e.g. 1 kohm",
   current_scale: "e.g. 1e-6",
   light_power: "e.g. 5 mW",
+  turn_on_density: "1 A/cm2",
+  breakdown_density: "1 mA/cm2",
 };
 
 const form = byId("options");

@@ -165,17 +165,18 @@ def test_a_tunnelling_leakage_is_not_put_down_to_traps():
     assert "tunnelling" in analyze_iv(curve).methods["reverse"].details["mechanism"]
 
 
-def test_schottky_lowering_is_told_from_poole_frenkel_emission():
+def test_one_curve_gives_the_slope_of_a_lowering_but_names_no_mechanism():
     curve = simulated({"image_force": True}, volts(0, -20, 0.2), 350, doping=1e16)
     schottky = analyze_iv(curve).methods["reverse"]
     beta = math.sqrt(CHARGE / (4 * math.pi * SILICON))
-    assert schottky.details["mechanism"] == "Schottky lowering"
+    assert schottky.details["mechanism"].startswith("undetermined")
+    assert schottky.details["slope_like"] == "Schottky lowering"
     assert schottky.parameters["schottky_coefficient"].value == pytest.approx(beta, rel=0.05)
 
     field = np.sqrt(2 * CHARGE * 1e16 * (0.55 - curve.voltage) / SILICON)
     current = 3e-12 * field * np.exp(2 * beta * np.sqrt(field) / thermal(350))
     trapped = replace(curve, current=current * np.expm1(curve.voltage / thermal(350)))
-    assert analyze_iv(trapped).methods["reverse"].details["mechanism"] == "Poole-Frenkel emission"
+    assert analyze_iv(trapped).methods["reverse"].details["slope_like"] == "Poole-Frenkel emission"
     unknown = replace(curve, device=Device(material="n-Si"))
     verdict = analyze_iv(unknown).methods["reverse"].details["mechanism"]
     assert verdict == "undetermined: needs --doping, and --area"
