@@ -65,7 +65,11 @@ def reverse_fit(series: Series, window: Window | None) -> MethodResult:
 
 def reverse_temperatures(results: Sequence[CurveResult]) -> list[float]:
     """Those of a device's reverse sweeps, if they are enough for a series of their own."""
-    sweeps = [item for item in results if "not_rectifying" not in dict(item.warnings)]
+    sweeps = [
+        item
+        for item in results
+        if item.curve.device.forward or "not_rectifying" not in dict(item.warnings)
+    ]
     kelvins = [branch.kelvin for branch in branches_of(sweeps)]
     return kelvins if len(kelvins) >= LEAST_CURVES else []
 
