@@ -175,7 +175,8 @@ class _Data:
         return starts
 
     def with_ideal_meter(self, fit: Fit) -> Fit | None:
-        return self.fit(replace(fit.circuit, ideal_meter=True), fit.solution.values)
+        ideal = replace(fit.circuit, ideal_meter=True)
+        return self.fit(ideal, fit.solution.values) if ideal.unknowns() else None
 
     def with_uniform_doping(self, fit: Fit) -> Fit | None:
         values, bias = fit.solution.values, self.table.bias
