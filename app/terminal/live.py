@@ -140,7 +140,7 @@ class LiveRun:
                 f"{progress.fraction:4.0%}",
                 f"{format_duration(progress.remaining)} left",
                 "" if math.isnan(self._kelvin) else f"{self._kelvin:.2f} K",
-                Text(f"on: {self._energised}", "yellow") if self._energised else "all off",
+                Text(f"on: {self._energised}", "yellow") if self._energised else "",
                 plain("Paused" if progress.paused else progress.activity + self._marker),
             )
         return grid
