@@ -18,7 +18,16 @@ from unittest import mock
 import numpy as np
 
 from diodelab import protocols, sim
-from diodelab.acquisition import Protocol, check, load_protocol, parse_bench, parse_protocol, run
+from diodelab.acquisition import (
+    Protocol,
+    Verdict,
+    check,
+    load_protocol,
+    parse_bench,
+    parse_protocol,
+    run,
+)
+from diodelab.acquisition.engine.live_analysis import Analyst
 from diodelab.runfile.events import Event, Settling
 from diodelab.runfile.reader import load_run
 from diodelab.runfile.record import Run
@@ -58,8 +67,10 @@ def measured(protocol: Protocol, simulation: sim.Simulation) -> Run:
         return load_run(result.file)
 
 
-def timing(name: str, sample: str, instruments: Sequence[str]) -> tuple[float, float, float, float]:
-    """The run's seconds and their floor; the seconds spent measuring, and those predicted."""
+def timing(
+    name: str, sample: str, instruments: Sequence[str]
+) -> tuple[float, float, float, Verdict]:
+    """The run's seconds and their floor; the seconds spent measuring, and what `check` said."""
     # Where a sweep meets its compliance is not known beforehand, so these go to their ends.
     text = load_protocol(protocols.path_of(name)).text.replace(", stop_at_compliance: true", "")
     protocol, append, busy = parse_protocol(text), RunWriter.append, [0.0]
@@ -74,11 +85,12 @@ def timing(name: str, sample: str, instruments: Sequence[str]) -> tuple[float, f
         append(writer, event)
 
     with sim.serve(sample, instruments, private=True) as simulation:
-        with mock.patch.object(RunWriter, "append", noting):
+        unanalysed = mock.patch.multiple(Analyst, submit=mock.DEFAULT, conclude=mock.DEFAULT)
+        with mock.patch.object(RunWriter, "append", noting), unanalysed:
             stored = measured(protocol, simulation)
         floor = busy[0] + booked() + sum(_true_settling(stored))
-        predicted = check(protocol, parse_bench(simulation.bench_text)).measuring_seconds
-        return simulation.truth().now, floor, _measuring(stored), predicted
+        verdict = check(protocol, parse_bench(simulation.bench_text))
+        return simulation.truth().now, floor, _measuring(stored), verdict
 
 
 def _true_settling(stored: Run) -> Iterator[float]:
@@ -115,15 +127,19 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=30)
     seeds, missed = parser.parse_args().seeds, False
-    print("run ÷ floor (at most 1.10); predicted ÷ real measuring time (0.85 to 1.15)")
+    print("run ÷ floor (at most 1.10); predicted ÷ real measuring time (0.85 to 1.15),")
+    print("or, where it depends on the sample, a range that holds 1")
     for name, sample, instruments in CASES:
-        total, floor, measuring, predicted = timing(name, sample, instruments)
+        total, floor, measuring, verdict = timing(name, sample, instruments)
+        predicted, span = verdict.measuring_seconds, verdict.measuring_range
+        low, high = span or (predicted / 1.15, predicted / 0.85)
         print(
             f"{name:15}{total:6.0f} s ÷ {floor:5.0f} s = {total / floor:.3f};"
             f"{predicted:6.0f} s ÷ {measuring:4.0f} s = {predicted / measuring:.2f}  "
+            + (f"({low / measuring:.2f} to {high / measuring:.2f})  " if span else "")
             + " ".join(instruments)
         )
-        missed |= total > 1.1 * floor or abs(predicted / measuring - 1) > 0.15
+        missed |= total > 1.1 * floor or not low <= measuring <= high
     print(f"error in n on tib2-sic from 0 to 2 V, over {seeds} seeds: true rms (stated)")
     for kelvin, points in ((340, 100), (340, 50), (480, 100)) if seeds else ():
         uniform = error_in_n(kelvin, "linear", points, seeds)

@@ -42,8 +42,11 @@ from .instruments.outside.mapped import MappedMeter, MappedSource, MappedThermos
 from .instruments.switch import ScpiSwitch
 from .instruments.thermocouple import Thermocouple
 from .roles.combined.bias_tee import BiasTee
+from .roles.sweeper import Sweeper
+from .roles.thermostat import Thermostat
 
 ENTRY_POINT_GROUP = "diodelab.instruments"
+DUTIES = {"iv": Sweeper, "cv": Sweeper, "thermostat": Thermostat}
 
 MODELS: dict[str, type[Part[Any]]] = {
     "keithley2400": Keithley2400,
@@ -146,4 +149,6 @@ def _in_pymeasure(name: str) -> str | None:
 def undeclared(model: type[Part[Any]]) -> list[str]:
     """What a driver leaves out, without which it would be ignored, or left on."""
     switching = ("send_off", "is_off") if model.energises else ()
-    return [name for name in ("roles", *switching) if getattr(model, name) is getattr(Part, name)]
+    left = [name for name in ("roles", *switching) if getattr(model, name) is getattr(Part, name)]
+    asked = (name for role in model.roles if role in DUTIES for name in vars(DUTIES[role]))
+    return left + [name for name in asked if name[0] != "_" and not hasattr(model, name)]

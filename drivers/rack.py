@@ -155,6 +155,9 @@ class Rack:
         with suppress(Exception):
             for role in self._sweep_roles():
                 role.ramp_down()
+            for role in self._sweep_roles():
+                meanwhile()
+                role.discharge()
             for condition in self.conditions.values():
                 condition.off()
 

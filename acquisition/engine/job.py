@@ -20,7 +20,7 @@ from ..protocol.bench import Bench, parse_bench
 from ..protocol.setup import Setup
 
 # Keys of an instrument's entry that say where its leads go.
-LEADS = ("iv", "cv", "devices", "channel", "output", "sample_input", "sign")
+LEADS = ("iv", "cv", "devices", "channel", "output", "sample_input", "sign", "sets")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A sweep of the sample in progress: levels go in, and readings come out stored and watched."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -33,9 +34,12 @@ class Measurement:
         self.store = self._store_iv if self.channel.role == "iv" else self._store_cv
         asked = {key: value for key, value in asdict(settings).items() if key != "envelope"}
         asked |= {**layout.settings, "instruments": dict(self.channel.open())}
+        role = getattr(runner.rack, self.channel.role)
+        if (slew := role.slew(settings)) < math.inf:
+            asked["slew"] = slew
         if self._continuity:
             self._continuity.begin_sweep(settings)
-        self._extended = getattr(runner.rack, self.channel.role).columns
+        self._extended = role.columns
         columns = {**layout.columns, **self._extended}
         layout = replace(layout, columns=columns, source=source_of(settings), settings=asked)
         self.recording = runner.begin_sweep(layout, label, points)

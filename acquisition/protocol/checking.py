@@ -1,10 +1,12 @@
 """Whether a plan can be run on a bench, and how long it will take. Touches no instrument."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from ...common.documents import refusal
+from ...common.quantities import format_duration
 from ...drivers.rack import Rack
 from ..engine.contact import LONG_RUN, ContactCheck, plan_contact_check
 from .bench import Bench, connect, load_bench, parse_bench
@@ -14,6 +16,7 @@ from .plan import Plan, make_plan
 from .schema import Protocol, load_protocol
 from .step import Action
 
+OWN_ERROR = 0.1  # of an estimate, as a share
 DEFAULT_BENCH = """
 instruments:
   smu: {model: keithley2400, address: "GPIB0::24::INSTR"}
@@ -29,7 +32,10 @@ class StepEstimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    """A protocol that can be run. `measuring_seconds` is the sweeps' share of `seconds`."""
+    """A protocol that can be run. `measuring_seconds` is the sweeps' share of `seconds`.
+
+    `measuring_range` has the least and the most of it, where that depends on the sample.
+    """
 
     name: str
     steps: list[StepEstimate]
@@ -38,6 +44,7 @@ class Verdict:
     seconds: float
     measuring_seconds: float
     notes: list[str]
+    measuring_range: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ def check(protocol: str | Path | Protocol, bench: str | Path | Bench | None = No
             notes += [
                 f"On that bench, {cause}" for cause in _problems(protocol, planned.plan, rack)
             ]
-    return _verdict(protocol.name, planned, notes)
+        return _verdict(protocol.name, planned, notes, rack)
 
 
 def schedule(protocol: Protocol, bench: Bench) -> Schedule:
@@ -97,20 +104,36 @@ def _step_seconds(plan: Plan, rack: Rack) -> list[float]:
     return seconds
 
 
-def _verdict(name: str, planned: Schedule, notes: list[str]) -> Verdict:
+def _verdict(name: str, planned: Schedule, notes: list[str], rack: Rack) -> Verdict:
     timed, sweeps = list(zip(planned.plan.steps, planned.seconds, strict=True)), planned.plan.sweeps
     steps = [StepEstimate(_words(step), seconds) for step, seconds in timed]
     if planned.contact and not planned.plan.devices:
         steps.insert(0, StepEstimate("Check the contacts", planned.contact.seconds))
+    measuring = sum(seconds for step, seconds in timed if step.points)
+    if span := _measuring_range(planned.plan, rack, measuring):
+        least, most = map(format_duration, span)
+        notes = [*notes, f"Measuring takes {least} to {most}, depending on the sample."]
     return Verdict(
         name=name,
         steps=steps,
         sweeps=len(sweeps),
         points=sum(sweep.points for sweep in sweeps),
         seconds=sum(step.seconds for step in steps),
-        measuring_seconds=sum(seconds for step, seconds in timed if step.points),
+        measuring_seconds=measuring,
         notes=notes,
+        measuring_range=span,
     )
+
+
+def _measuring_range(plan: Plan, rack: Rack, seconds: float) -> tuple[float, float] | None:
+    """None if the sample matters less than the estimate's own error."""
+    spreads = [
+        [count * x for x in step.spread(rack)] for step, count in Counter(plan.steps).items()
+    ]
+    less, more = (sum(spread[end] for spread in spreads) for end in (0, 1))
+    if more - less <= OWN_ERROR * seconds:
+        return None
+    return (1 - OWN_ERROR) * (seconds + less), (1 + OWN_ERROR) * (seconds + more)
 
 
 def refuse_problems(protocol: Protocol, plan: Plan, rack: Rack | None) -> None:

@@ -240,6 +240,10 @@ class Action(ABC):
         """The bench time that it takes, without the operator's."""
         return 0.0
 
+    def spread(self, rack: Rack) -> tuple[float, float]:
+        """The seconds that the quickest and the slowest likely sample add to `seconds`."""
+        return 0.0, 0.0
+
     def prepare(self, runner: Runner) -> None:  # noqa: B027
         """Called before the first step of a run, and of each resumption."""
 

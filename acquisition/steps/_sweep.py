@@ -102,6 +102,9 @@ class Sweeping(Driving):
         interval = rack.thermostat.reading_interval if rack.thermostat else None
         return seconds + READING_SHARE * (interval or 0.0)
 
+    def spread(self, rack: Rack) -> tuple[float, float]:
+        return getattr(rack, self.role).spread(as_configured(self.settings), self.typical_levels)
+
     def _seconds_for(self, instruments: SweepRole[Any, Any, Any], levels: list[Any]) -> float:
         settings = as_configured(self.settings)
         waited = (self.settings.delay - settings.delay) * len(levels)
@@ -109,8 +112,8 @@ class Sweeping(Driving):
             levels = [level for level in levels for _ in range(2)]
         seconds, count = instruments.seconds(settings, levels), len(levels)
         singly = self.feels_its_way or goes_singly(self.settings, self.scope.setup.limits)
-        if singly and self.role == "iv":  # an LCR meter has no lists
-            # The role counts on whole lists, so their cost is exchanged for that of lone levels.
+        if singly and self.role == "iv":  # an LCR meter checks itself at each point anyway
+            # The role counts on whole batches, so their cost is exchanged for that of lone levels.
             # They are timed at zero, which no source needs steps to reach.
             set_up, one, listed = (instruments.seconds(settings, [0.0] * n) for n in (0, 1, count))
             seconds += count * (one - set_up) - (listed - set_up)

@@ -55,13 +55,15 @@ class BiasDrop:
         slope = low.slope * (high.slope / low.slope) ** share
         return bias - self._ohms * _advanced(low, bias, slope).current
 
-    def expected_readings(self, span: tuple[float, float], limit: float, forward: int) -> int:
-        """For a diode that leaks a few microamperes, and conducts at the sign of `forward`."""
+    def expected_readings(
+        self, span: tuple[float, float], limit: float, forward: int, leakage: float
+    ) -> int:
+        """For a diode that leaks that many amperes, and conducts at the sign of `forward`."""
         count = 0
         for sign, end in ((-1, -span[0]), (1, span[1])):
             bias = 0.0
             while bias < end:
-                longest = self._longest_step(Node(bias, 5e-6, 0.0), limit)
+                longest = self._longest_step(Node(bias, leakage, 0.0), limit)
                 if sign == forward:  # the steps are shortest where it turns on
                     longest = min(longest, 0.015 if 0.2 <= bias < 0.5 else 0.04)
                 bias += max(longest, SHORTEST_STEP)

@@ -19,6 +19,8 @@ from .bias_drop import BiasDrop
 BIAS_OHMS = 100.0
 QUIET_LEVEL = 0.005  # V rms between sweeps; the signal cannot be switched off
 CORRECTION_LEVEL = 0.05  # harmless even if the sample has been left in the fixture
+LEAST_LEAKAGE, TYPICAL_LEAKAGE = 1e-11, 5e-6  # A, for estimates of time
+MOST_SHARE = 0.05  # of the current limit, likewise
 SURVEY_FREQUENCY = 1e3  # low enough that the series resistance adds nothing to the conductance
 
 
@@ -73,11 +75,14 @@ class LCRMeter(Driver[LCREntryType]):
         return found
 
     def seconds(self, settings: CVSettings, levels: Sequence[CVLevel]) -> float:
-        span, forward = settings.span, self.surroundings.wiring.sign
-        readings = self._new_drop().expected_readings(span, settings.envelope.current, forward)
-        survey = readings * self._point_seconds(for_survey(settings), SURVEY_FREQUENCY)
+        survey = self._survey_seconds(settings, TYPICAL_LEAKAGE)
         points = sum(self._point_seconds(settings, level.frequency) for level in levels)
         return self._set_up_seconds() + survey + points
+
+    def spread(self, settings: CVSettings, levels: Sequence[CVLevel]) -> tuple[float, float]:
+        leakages = (LEAST_LEAKAGE, TYPICAL_LEAKAGE, MOST_SHARE * settings.envelope.current)
+        least, typical, most = (self._survey_seconds(settings, each) for each in leakages)
+        return min(least - typical, 0.0), max(most - typical, 0.0)
 
     def batch_size(self, settings: CVSettings) -> int:
         return max(1, int(BATCH_SECONDS / self._point_seconds(settings, SURVEY_FREQUENCY)))
@@ -115,6 +120,11 @@ class LCRMeter(Driver[LCREntryType]):
     @abstractmethod
     def correct(self, kind: Literal["open", "short"], frequencies: Sequence[float]) -> None:
         """Measures what is in the fixture now, and takes it out of later readings."""
+
+    def _survey_seconds(self, settings: CVSettings, leakage: float) -> float:
+        limit, forward = settings.envelope.current, self.surroundings.wiring.sign
+        readings = self._new_drop().expected_readings(settings.span, limit, forward, leakage)
+        return readings * self._point_seconds(for_survey(settings), SURVEY_FREQUENCY)
 
     def _new_drop(self) -> BiasDrop:
         ohms = self.entry.bias_resistance

@@ -19,16 +19,8 @@ touch no instrument. A value that an instrument cannot do raises `InputError`; n
 from .cv import CVLevel, CVReading, CVRole, CVSettings
 from .iv import IVReading, IVRole, IVSettings
 from .meters import Timing
-from .sweep import (
-    BATCH_SECONDS,
-    Envelope,
-    Snapshot,
-    SweepRole,
-    amperes,
-    directions,
-    voltage_bound,
-    volts,
-)
+from .sweep import SweepRole
+from .sweeper import BATCH_SECONDS, Envelope, Snapshot, amperes, directions, voltage_bound, volts
 from .thermostat import TemperatureReading, Thermostat
 
 __all__ = [

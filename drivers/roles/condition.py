@@ -11,7 +11,7 @@ from ...common.status import Status
 from ..base import Part
 from ..errors import BenchError, refuse
 from .iv import IVRole, IVSettings
-from .sweep import Envelope, Snapshot, voltage_bound
+from .sweeper import Envelope, Snapshot, voltage_bound
 
 NPLC = 0.1  # it is read again after each batch of the sample's readings
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from .sweep import Envelope, Extended, SweepRole
+from .sweep import SweepRole
+from .sweeper import Envelope, Extended
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from ..errors import LimitError
 from .ramp import HIGH_VOLTS
-from .sweep import Envelope, Extended, SweepRole, amperes, directions, volts
+from .sweep import SweepRole
+from .sweeper import Envelope, Extended, amperes, directions, volts
 
 READING_MARGIN = 0.02  # a source in compliance reads a little above it
 CURRENT_OFFSET = 1e-9  # and a meter has an offset

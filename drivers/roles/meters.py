@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from .iv import IVSettings
-from .sweep import Snapshot
+from .sweeper import Snapshot
 
 
 class Timing(NamedTuple):

@@ -2,89 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal, NamedTuple, Protocol, Self, TypeVar
+from dataclasses import replace
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from ...common.clock import Clock
 from ...common.errors import InputError
-from ...common.quantities import format_quantity
 from ..errors import InstrumentError, refuse
 from .ramp import DEFAULT_SLEW, HIGH_VOLTS, Ramp
+from .sweeper import Envelope, Extended, Snapshot, Sweeper, move_seconds, volts
 
-BATCH_SECONDS = 1.0  # the longest that a stop should wait for a batch of levels
-
-Snapshot = Mapping[str, Any]  # settings as read back, fit for JSON
-
-Settings = TypeVar("Settings", contravariant=True)
-Level = TypeVar("Level", contravariant=True)
-Reading = TypeVar("Reading", covariant=True)
+S = TypeVar("S", bound=Any)  # `IVSettings` or `CVSettings`
 L = TypeVar("L")
 R = TypeVar("R")
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """What the sample may see, even on a bench that sources the other quantity."""
-
-    current: float
-    voltage: tuple[float, float]
-    power: float | None = None
-    slew: float | None = None  # V/s; None leaves it to `ramp.DEFAULT_SLEW`, at high voltages
-
-
-@dataclass(frozen=True)
-class _Spanned(Protocol):
-    span: tuple[float, float]
-    envelope: Envelope
-
-
-S = TypeVar("S", bound=_Spanned)
-
-
-class Sweeper(Protocol[Settings, Level, Reading]):
-    """What a driver writes. It works in its own polarity, and is given only valid arguments.
-
-    The output stays at the last level until the next. These are optional:
-
-    - `move_to(volts)` sets a voltage without measuring, and `move_seconds(settings)` says how long
-      that takes. Without them, a ramp measures at each of its steps.
-    - `moves_blindly = True` promises that `move_to` cannot switch on an output that is off, so that
-      a ramp to zero may be tried after a fault.
-    - `forces_voltage = False` says that it reaches a voltage only by searching with a current.
-    - `columns` gives the name and unit of each further value, which an `Extended` reading holds.
-    - `discharge()` empties its capacitors, before anything is switched.
-    - `survey(visit)` follows `switch_on`, and sets each voltage inside `with visit(volts)`.
-    """
-
-    def objections(self, settings: Settings, levels: Sequence[Level]) -> list[str]:
-        """Why it cannot do the sweep, or not safely; empty when it can."""
-        ...
-
-    def seconds(self, settings: Settings, levels: Sequence[Level]) -> float:
-        """Expected bench time from `configure` to `off`, wire time included."""
-        ...
-
-    def configure(self, settings: Settings) -> Snapshot:
-        """Sets up from any state, a power cycle included, and leaves the output off."""
-        ...
-
-    def batch_size(self, settings: Settings) -> int:
-        """How many levels one `measure` may take, so that stopping stays prompt."""
-        ...
-
-    def switch_on(self) -> None:
-        """Output on at zero, once after each `configure`, if the settings still hold."""
-        ...
-
-    def measure(self, levels: Sequence[Level]) -> Sequence[Reading]:
-        """One reading a level, or `InstrumentError`."""
-        ...
-
-    def off(self) -> None:
-        """Switches the output or bias off, and confirms it."""
-        ...
 
 
 class Watch(NamedTuple):
@@ -92,40 +23,6 @@ class Watch(NamedTuple):
 
     confirm: Callable[[], None]  # after each batch: raises if the path or a condition has changed
     meanwhile: Callable[[], None]  # called often during a ramp, which it ends by raising
-
-
-def volts(value: float) -> str:
-    return format_quantity(value, "V")
-
-
-def amperes(value: float) -> str:
-    return format_quantity(value, "A")
-
-
-def voltage_bound(envelope: Envelope, sign: float) -> float:
-    """The size of the largest voltage that the sample may see in one direction."""
-    return envelope.voltage[1] if sign > 0 else -envelope.voltage[0]
-
-
-def directions(span: tuple[float, float]) -> list[int]:
-    return [sign for sign in (-1, 1) if max(sign * end for end in span) > 0]
-
-
-def move_seconds(sweeper: Any, settings: Any, zero: Any, measuring: bool = False) -> float:
-    """For one step of a ramp."""
-    if hasattr(sweeper, "move_seconds") and not measuring:
-        return sweeper.move_seconds(settings)
-    return sweeper.seconds(settings, [zero]) - sweeper.seconds(settings, [])
-
-
-class Extended:
-    """A reading with values for the sweeper's own `columns`, which are all currents."""
-
-    more: tuple[float, ...]
-
-    def besides(self, *more: float) -> Self:
-        self.more = more
-        return self
 
 
 class SweepRole(ABC, Generic[S, L, R]):
@@ -155,6 +52,11 @@ class SweepRole(ABC, Generic[S, L, R]):
             return seconds
         surveyed = [end for end in settings.span if end] if hasattr(self.sweeper, "survey") else []
         return seconds + self._new_ramp(settings).seconds([*surveyed, *map(self._value, levels)])
+
+    def spread(self, settings: S, levels: Sequence[L]) -> tuple[float, float]:
+        """The seconds that the quickest and the slowest likely sample add to `seconds`."""
+        spread = getattr(self.sweeper, "spread", lambda *_: (0.0, 0.0))
+        return spread(self._own(settings), [self._own_level(level) for level in levels])
 
     def slew(self, settings: S) -> float:
         """The V/s that this sweep keeps to; infinite if it goes straight to each level."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from ..errors import refuse
-from .sweep import Snapshot
+from .sweeper import Snapshot
 
 
 class TemperatureReading(NamedTuple):

@@ -17,3 +17,14 @@ def test_the_estimate_holds_for_levels_taken_in_lists_or_one_by_one(rig, model, 
     began, ended = (event.time for event in lab.heard("step_done"))
     assert len(stored.sweeps[0]) == 60
     assert predicted == pytest.approx(ended - began, rel=0.15)
+
+
+@pytest.mark.parametrize("sample", ["tib2-sic", "pt-ga2o3", "au-gaas"])
+def test_where_the_time_depends_on_the_sample_a_range_holds_it(rig, sample):
+    lab = rig(sample=sample, instruments=["keithley6517"])
+    lab.run("wait: 1 s", "iv: {from: 0 V, to: 1 V, points: 21, compliance: 1 mA}", head=HEAD)
+    verdict = check(parse_protocol(lab.stored.header.protocol), lab.bench)
+    began, ended = (event.time for event in lab.heard("step_done"))
+    least, most = verdict.measuring_range
+    assert least < ended - began < most < 10 * least
+    assert "depending on the sample" in verdict.notes[-1]

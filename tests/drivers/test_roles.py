@@ -34,6 +34,10 @@ class Oven(Magnet):
     roles, reading_interval = ("thermostat",), 1.0
     def read(self):
         return TemperatureReading(300.0)
+    objections = configure = go_to = None
+
+class Fridge(Magnet):
+    roles = ("thermostat",)
 
 class Mute(Driver):
     roles = ("magnet",)
@@ -55,7 +59,7 @@ def outside(tmp_path, monkeypatch):
     (tmp_path / "outside.py").write_text(OUTSIDE, encoding="utf-8")
     (metadata := tmp_path / "outside-1.dist-info").mkdir()
     (metadata / "METADATA").write_text("Name: outside\nVersion: 1\n", encoding="utf-8")
-    names = ("Magnet", "Shutter", "Oven", "Mute", "Idle")
+    names = ("Magnet", "Shutter", "Oven", "Fridge", "Mute", "Idle")
     points = "".join(f"{name.lower()} = outside:{name}\n" for name in names)
     (metadata / "entry_points.txt").write_text(f"[diodelab.instruments]\n{points}", "utf-8")
     monkeypatch.syspath_prepend(tmp_path)
@@ -85,7 +89,10 @@ def test_a_thermostat_is_found_by_its_role(outside):
     assert offline(SMU, f"model: oven, {GPIB(5)}").thermostat.read().control == 300
 
 
-@pytest.mark.parametrize(("model", "cause"), [("mute", "lacks is_off"), ("idle", "lacks roles")])
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [("mute", "lacks is_off"), ("idle", "lacks roles"), ("fridge", "lacks .*go_to, read")],
+)
 def test_a_driver_that_would_be_left_on_or_ignored_is_refused(outside, model, cause):
     with pytest.raises(InputError, match=cause):
         offline(f"model: {model}, {GPIB(5)}")

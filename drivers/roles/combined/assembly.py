@@ -1,6 +1,6 @@
 """Which boxes work together as one source and meter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...base import Part, Parts, in_role
@@ -44,7 +44,7 @@ def sweepers(parts: Parts) -> tuple[dict[str, Any], dict[str, Any]]:
     return sources, meters
 
 
-def _sources(parts: Parts) -> dict[str, Any]:
+def _sources(parts: Mapping[str, Any]) -> dict[str, Any]:
     """An electrometer's own comes last, having no compliance."""
     found: dict[str, Any] = {}
     for name, part in parts.items():
@@ -54,7 +54,7 @@ def _sources(parts: Parts) -> dict[str, Any]:
             meter = _voltmeter(part, parts)
             found[name] = CurrentDrive(part, meter) if meter else _Unmetered(part)
     for name, meter in in_role(parts, "sourcing_ammeter").items():
-        found[name] = VoltageDrive(meter, meter.title, meter.clock)
+        found[name] = VoltageDrive(meter, meter.title, meter.clock, meter.surroundings.wiring.sign)
     return found
 
 

@@ -17,7 +17,7 @@ from ...errors import BenchError
 from ..cv import CVLevel, CVReading, CVSettings, ExtendedCV
 from ..iv import IVReading, IVSettings
 from ..ramp import DEFAULT_SLEW
-from ..sweep import Envelope, Snapshot, move_seconds, volts
+from ..sweeper import Envelope, Snapshot, move_seconds, volts
 
 MOST_CURRENT = 1e-3  # A; C-V needs no more, and every source gives this at its highest voltage
 LONGEST_RC = 2.0  # s

@@ -21,12 +21,13 @@ from ...instruments.keithley220 import (
 )
 from ..iv import IVReading, IVSettings
 from ..meters import Voltmeter
-from ..sweep import BATCH_SECONDS, Snapshot, amperes, directions, voltage_bound, volts
+from ..sweeper import BATCH_SECONDS, Snapshot, amperes, directions, voltage_bound, volts
 from .current_search import CLEAR_VOLTS, LEAST_CURRENT, Known, Try
 from .stepping import settled
 
 MOST_TRIES = 30
 STARTING_TRIES = {"forward": 3, "reverse": 27}  # that a sweep spends on learning the curve
+EXTRA_TRIES = 1  # for each level, on a curve that is hard to foresee
 NEAR_LIMIT = 0.99  # share of a limit or a range that can be aimed at
 AT_LIMIT = 0.999
 MOST_LOADING = 0.02  # share of the current that the voltmeter may take
@@ -69,12 +70,16 @@ class CurrentDrive:
 
     def seconds(self, settings: IVSettings, levels: Sequence[float]) -> float:
         set_up, _, verifying, _ = self._meter.timing(settings)
-        forward = self._source.surroundings.wiring.sign
-        sides = directions(settings.span) if settings.source == "voltage" else []
-        starts = sum(STARTING_TRIES["forward" if sign == forward else "reverse"] for sign in sides)
+        starts = self._starting_tries(settings)
         batches = math.ceil(len(levels) / self.batch_size(settings))
         tries = (len(levels) + starts) * self._try_seconds(settings)
         return set_up + 0.1 + tries + batches * (verifying + self._source.link.wire_seconds(30))
+
+    def spread(self, settings: IVSettings, levels: Sequence[float]) -> tuple[float, float]:
+        if settings.source == "current":
+            return 0.0, 0.0
+        starts, each = self._starting_tries(settings), self._try_seconds(settings)
+        return -starts * each, (starts + EXTRA_TRIES * len(levels)) * each
 
     def batch_size(self, settings: IVSettings) -> int:
         return max(1, int(BATCH_SECONDS / self._try_seconds(settings)))
@@ -107,6 +112,11 @@ class CurrentDrive:
 
     def _widest(self, settings: IVSettings) -> float:
         return max((self._reach(settings, sign) for sign in directions(settings.span)), default=0)
+
+    def _starting_tries(self, settings: IVSettings) -> int:
+        forward = self._source.surroundings.wiring.sign
+        sides = directions(settings.span) if settings.source == "voltage" else []
+        return sum(STARTING_TRIES["forward" if sign == forward else "reverse"] for sign in sides)
 
     def _try_seconds(self, settings: IVSettings) -> float:
         readings = (1 + settings.averages) * self._meter.timing(settings).reading

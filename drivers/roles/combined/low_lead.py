@@ -10,7 +10,7 @@ from ....common.status import Status
 from ...errors import WrongInstrumentError
 from ..iv import ExtendedIV, IVReading, IVSettings
 from ..meters import Ammeter
-from ..sweep import Snapshot, amperes
+from ..sweeper import Snapshot, amperes
 from .stepping import settled
 
 MOST_CURRENT = 0.021  # A, on the highest range of any of them

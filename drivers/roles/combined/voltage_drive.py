@@ -13,16 +13,18 @@ from ....common.clock import Clock
 from ....common.status import Status
 from ..iv import IVReading, IVSettings
 from ..meters import SourcingAmmeter
-from ..sweep import BATCH_SECONDS, Snapshot, volts
+from ..sweeper import BATCH_SECONDS, Snapshot, volts
 from .stepping import LEAST_CURRENT, safe_step, settled
 
 NOISE = (5e-14, 2e-3)  # between two readings of a steady current: in A, and as a share
-TYPICAL_CURRENT = 1e-6  # for the estimate of time only
+# For estimates of time: shares of the compliance, in reverse bias and at a forward sweep's end.
+LEAST_SHARES, TYPICAL_SHARES, MOST_SHARES = (0.0, 0.0), (1e-3, 0.1), (0.1, 0.6)
 OWN_LIMIT = 0.9  # share of the source's own limit beyond which its voltage is in doubt
 
 
 class VoltageDrive:
-    def __init__(self, meter: SourcingAmmeter, title: str, clock: Clock) -> None:
+    def __init__(self, meter: SourcingAmmeter, title: str, clock: Clock, forward: int) -> None:
+        self._forward = forward
         self._meter, self._title, self._clock = meter, title, clock
 
     def objections(self, settings: IVSettings, levels: Sequence[float]) -> list[str]:
@@ -36,16 +38,17 @@ class VoltageDrive:
         return found
 
     def seconds(self, settings: IVSettings, levels: Sequence[float]) -> float:
-        set_up, reading, verifying, sourcing = self._meter.timing(settings)
-        step = self._meter.source_step(max(map(abs, settings.span)))
-        on_the_way = 0
-        for start, end in pairwise([0.0, *levels]):
-            stride = max(safe_step(end, TYPICAL_CURRENT, settings.compliance) // step, 1) * step
-            outward = abs(end) - (abs(start) if start * end > 0 else 0)
-            on_the_way += max(math.ceil(outward / stride - 1e-6) - 1, 0)
+        set_up, _, verifying, _ = self._meter.timing(settings)
         batches = math.ceil(len(levels) / self.batch_size(settings))
-        steps = (on_the_way + 2) * (2 * reading + sourcing)
-        return set_up + steps + len(levels) * self._point_seconds(settings) + batches * verifying
+        points = len(levels) * self._point_seconds(settings) + batches * verifying
+        return set_up + points + self._stepping_seconds(settings, levels, TYPICAL_SHARES)
+
+    def spread(self, settings: IVSettings, levels: Sequence[float]) -> tuple[float, float]:
+        least, typical, most = (
+            self._stepping_seconds(settings, levels, shares)
+            for shares in (LEAST_SHARES, TYPICAL_SHARES, MOST_SHARES)
+        )
+        return least - typical, most - typical
 
     def batch_size(self, settings: IVSettings) -> int:
         return max(1, int(BATCH_SECONDS / self._point_seconds(settings)))
@@ -77,6 +80,20 @@ class VoltageDrive:
 
     def off(self) -> None:
         self._meter.off()
+
+    def _stepping_seconds(
+        self, settings: IVSettings, levels: Sequence[float], shares: tuple[float, float]
+    ) -> float:
+        """The more current flows, the shorter are the steps on the way to a level."""
+        reach = max(map(abs, settings.span))
+        step, limit = self._meter.source_step(reach), settings.compliance
+        moves = 2
+        for start, end in pairwise([0.0, *levels]):
+            share = shares[1] * abs(end) / reach if end * self._forward > 0 else shares[0]
+            stride = max(safe_step(end, share * limit, limit) // step, 1) * step
+            outward = abs(end) - (abs(start) if start * end > 0 else 0)
+            moves += max(math.ceil(outward / stride - 1e-6) - 1, 0)
+        return moves * self.move_seconds(settings)
 
     def _point_seconds(self, settings: IVSettings) -> float:
         timing = self._meter.timing(settings)
