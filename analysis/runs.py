@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -97,7 +98,7 @@ def _curve(sweep: Sweep, header: Header, source: str) -> Curve:
         ),
         device=_device(facts, source),
         source=source,
-        label=sweep.label,
+        label=_label(sweep.label, arrays.get("frequency")),
         simulated=header.simulated,
         understood={"format": _FORMAT, "temperature": origin},
         conditions=dict(_settings_in_words(sweep))
@@ -105,6 +106,13 @@ def _curve(sweep: Sweep, header: Header, source: str) -> Curve:
         variables={name: Condition(**each) for name, each in sweep.conditions.items()},
         warnings=tuple(_sweep_warnings(sweep)),
     )
+
+
+def _label(label: str, frequency: Any) -> str:
+    """A step's label may list all its frequencies; each curve keeps only its own."""
+    if not isinstance(frequency, float):
+        return label
+    return re.sub(r"[\d.]+ \w?Hz(?:, [\d.]+ \w?Hz)+", format_quantity(frequency, "Hz"), label)
 
 
 def _temperature(readings: np.ndarray, facts: dict[str, Any]) -> tuple[float | None, float, str]:

@@ -132,7 +132,7 @@ def _assumptions(study: Study, methods: dict[str, MethodResult]) -> dict[str, st
 def _corrected(result: CurveResult, joint: AdmittanceResult, study: Study) -> CurveResult:
     """With the joint values in `best`, where the states or the resistance have spoilt its own."""
     fit = joint.methods[full_fit.METHOD.name]
-    if study.fit is None or fit.skipped or "mott_schottky" not in result.methods:
+    if study.fit is None or fit.skipped or not result.methods:
         return result
     own, states = result.best, bool(study.fit.circuit.states)
     differs = any(
@@ -149,7 +149,9 @@ def _corrected(result: CurveResult, joint: AdmittanceResult, study: Study) -> Cu
         "all frequencies together, and this curve's own methods are not to be trusted"
     )
     best = {name: joint.best[name] for name in _OF_THE_JUNCTION if name in joint.best}
-    lacking = dict.fromkeys(own, "all frequencies together do not determine it")
+    if "frequency_response" in result.methods:
+        best = {name: item for name, item in best.items() if name == "series_resistance"}
+    lacking = dict.fromkeys(own, "this curve's own value is spoilt; see the admittance")
     omitted = lacking | result.omitted | fit.details["omitted"]
     notice = Notice("interface_states" if states else "dispersion", message)
     return replace(

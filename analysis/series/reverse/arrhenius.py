@@ -1,4 +1,4 @@
-"""ln I against 1/T at fixed reverse biases, which rests on no law."""
+"""ln I against 1/T at fixed reverse biases."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ...constants import BOLTZMANN
 from ...curve import Array
 from ...regression import fit_line
 from ...results import Plot, Trace
-from .search import Outcome
+from .search import OHMIC, Outcome
 
 _BIASES = 5
 
@@ -14,17 +14,20 @@ _BIASES = 5
 def arrhenius(outcome: Outcome, label: str) -> tuple[list[dict[str, float]], list[Plot]]:
     """The activation energy (eV) at a few biases, as a table and as plots.
 
-    `label` is that of an axis of current.
+    Points that the shunt dominates are left out, unless it is the whole leakage. `label` is that
+    of an axis of current.
     """
     readings = outcome.problem.readings
     leakage = readings.current - outcome.fit.solution.values["offset"]
+    currents = outcome.problem.currents(outcome.fit.law, outcome.fit.solution.trial())
+    used = outcome.clear & ((2 * currents.shunt < currents.total)[0] | (outcome.name == OHMIC))
     deepest = float(np.median(readings.voltage[:, -1]))
     table, traces = [], []
     for volts in _round_numbers(deepest * np.linspace(1, _BIASES, _BIASES) / _BIASES):
         points = [
             (kelvin, np.interp(np.sqrt(volts), np.sqrt(voltage[clear]), np.log(current[clear])))
             for kelvin, voltage, current, clear in zip(
-                readings.kelvin[:, 0], readings.voltage, leakage, outcome.clear, strict=True
+                readings.kelvin[:, 0], readings.voltage, leakage, used, strict=True
             )
             if clear.any() and voltage[clear][0] <= volts <= 1.001 * voltage[clear][-1]
         ]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from diodelab.analysis import Curve, analyze
+from diodelab.app.cli import main
 from diodelab.app.export import export
 from diodelab.app.page.study_view import study_view
 from diodelab.app.report.charts import choose_figures
@@ -147,3 +148,29 @@ def test_every_front_end_shows_it(analysis, tmp_path, capsys):
     export(analysis, tmp_path / "out.csv")
     with (tmp_path / "out-parameters.csv").open(encoding="utf-8-sig") as file:
         assert ["best", "interface_states"] in [row[1:3] for row in csv.reader(file)]
+
+
+def test_the_cv_and_cf_steps_of_a_simulated_run(tmp_path):
+    sample, protocol, run = (tmp_path / name for name in ("d.yaml", "p.yaml", "r.h5"))
+    diode = "material: n-GaN, diameter: 500 um"
+    sample.write_text(
+        f"{{{diode}, doping: 5e16 cm-3, barrier_height: 1 eV, series_resistance: 60 ohm,\n"
+        " states: {density: 2e11, time_constant: 5 us}}",
+        encoding="utf-8",
+    )
+    protocol.write_text(
+        f"sample: {{name: W1, {diode}, temperature: 295 K}}\n"
+        "limits: {current: 10 mA, voltage: [-5 V, 1 V]}\n"
+        "steps:\n"
+        "  - cv: {from: 0 V, to: -4 V, step: 0.25 V, frequency: [1 kHz, 100 kHz, 1 MHz]}\n"
+        "  - cf: {from: 1 kHz, to: 1 MHz, points: 7, bias: [-0.5 V, -2 V]}\n",
+        encoding="utf-8",
+    )
+    assert main(["run", str(protocol), "--sim", str(sample), "--out", str(run)]) == 0
+    analysis = analyze(run)
+    (result,) = analysis.admittance
+    assert [item.warnings[0].code for item in result.curves] == ["interface_states"] * 5
+    assert result.best["barrier_height"].value == pytest.approx(1, abs=0.02)
+    assert result.best["interface_states"].value == pytest.approx(2e11, rel=0.05)
+    ends = [item.curve.label.rpartition(" at ")[2] for item in analysis.curves[:3]]
+    assert ends == ["1 kHz", "100 kHz", "1 MHz"]
