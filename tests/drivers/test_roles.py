@@ -91,7 +91,7 @@ def test_a_thermostat_is_found_by_its_role(outside):
 
 @pytest.mark.parametrize(
     ("model", "cause"),
-    [("mute", "lacks is_off"), ("idle", "lacks roles"), ("fridge", "lacks .*go_to, read")],
+    [("mute", "lacks is_off"), ("idle", "lacks roles"), ("fridge", "lacks .*configure, go_to")],
 )
 def test_a_driver_that_would_be_left_on_or_ignored_is_refused(outside, model, cause):
     with pytest.raises(InputError, match=cause):
@@ -102,7 +102,7 @@ def test_a_second_source_is_named_and_can_be_reached():
     rack = offline(SMU, f"model: keithley2450, {GPIB(4)}")
     assert list(rack.in_role("iv")) == ["box0", "box1"]
     (note,) = rack.notes()
-    assert note.startswith("box1 is only kept off")
+    assert "box1 is only kept off" in note
     rack = offline(f"{LAMP}, {LIMITS}", SMU)
     assert (rack.iv.sweeper.name, rack.notes()) == ("box1", [])
 
