@@ -2,11 +2,10 @@
 
 from ..entries import BusEntry
 from ..errors import InstrumentError, LinkError
-from ..roles import IVSettings, Snapshot, amperes, volts
+from ..roles import IVSettings, Snapshot
 from .interlock import Interlocked
 from .keithley6514 import Keithley6514
 from .scpi import NUMBER, Range, measured, smallest_range, spell
-from .source_meter import timing_objections
 
 AMP_RANGES = tuple(float(f"2e{power}") for power in range(-9, -1))
 SOURCE_STEPS = {10.0: 1e-3, 50.0: 1e-3, 500.0: 0.01}  # finer ones would creep up on the compliance
@@ -20,6 +19,7 @@ class Keithley6487(Keithley6514, Interlocked[BusEntry]):
     identity_pattern = r"KEITHLEY.*MODEL 6487\b"
     roles = ("sourcing_ammeter",)
     energises = True
+    source_volts = max(SOURCE_STEPS)
     unlocked_volts = 10.0
     most_current = LIMITS[-1]
     reply_characters = 20
@@ -28,14 +28,6 @@ class Keithley6487(Keithley6514, Interlocked[BusEntry]):
 
     def source_step(self, reach: float) -> float:
         return SOURCE_STEPS[_source_range(reach)]
-
-    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
-        found = timing_objections(settings, f"the {self.title}")
-        if reach > max(SOURCE_STEPS):
-            found.append(f"the {self.title} gives up to 500 V, not {volts(reach)}")
-        if (settings.fixed_range or 0) > AMP_RANGES[-1]:
-            found.append(f"the {self.title} has no range above {amperes(AMP_RANGES[-1])}")
-        return found
 
     def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
         size = smallest_range(AMP_RANGES, settings.fixed_range) if settings.fixed_range else None

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ..entries import BusEntry
 from ..link.dialect import Dialect, Serial
-from ..roles import IVSettings, Snapshot, Timing
+from ..roles import IVSettings, Snapshot, Timing, amperes, volts
 from .scpi import COMMAND_SECONDS, NUMBER, Range, ScpiDriver, Settings, measured, smallest_range
 from .source_meter import timing_objections
 
@@ -14,6 +14,7 @@ LOWEST_AMPS = 2e-11
 BAUDS = (9600, 300, 600, 1200, 2400, 4800, 19200, 38400, 57600)
 OVERFLOWED = 1 << 0
 FUNCTION_AND_ZERO_CHECK = 0b11 << 7 | 1 << 9
+HIGHEST_AMPS = 20e-3
 FUNCTIONS = {"volts": 0, "amps": 1 << 7}
 
 
@@ -28,6 +29,7 @@ class Keithley6514(ScpiDriver[BusEntry]):
     most_volts = volts_range = VOLT_RANGES[-1]
     input_ohms = 2e14
     volts_noise = 1e-4
+    source_volts: ClassVar[float] = 0.0  # of its own source, where it has one
     reply_characters: ClassVar[int] = 48
 
     _vital: Settings
@@ -45,7 +47,12 @@ class Keithley6514(ScpiDriver[BusEntry]):
         return self._read_live("volts")
 
     def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
-        return timing_objections(settings, f"the {self.title}")
+        found = timing_objections(settings, who := f"the {self.title}")
+        if reach > self.source_volts:
+            found.append(f"{who} gives up to {volts(self.source_volts)}, not {volts(reach)}")
+        if (settings.fixed_range or 0) > HIGHEST_AMPS:
+            found.append(f"{who} has no range above {amperes(HIGHEST_AMPS)}")
+        return found
 
     def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
         return self._set_up("CURR", Range(LOWEST_AMPS), None, settings)

@@ -5,7 +5,7 @@ import re
 
 from ..errors import LinkError
 from ..link.dialect import Dialect, Serial
-from ..roles import IVSettings, Snapshot, amperes, volts
+from ..roles import IVSettings, Snapshot
 from .keithley6514 import BAUDS, Keithley6514
 from .scpi import NUMBER, Range, Settings, measured, smallest_range, spell
 
@@ -33,6 +33,7 @@ class Keithley6517(Keithley6514):
     )
     roles = ("voltmeter", "sourcing_ammeter")
     energises = True
+    source_volts = max(SOURCE_STEPS)
     most_current = 10e-3
     reply_characters = 62
 
@@ -41,14 +42,6 @@ class Keithley6517(Keithley6514):
 
     def source_step(self, reach: float) -> float:
         return SOURCE_STEPS[100.0 if reach <= 100 else 1000.0]
-
-    def amps_objections(self, reach: float, settings: IVSettings) -> list[str]:
-        found = self.volts_objections(reach, settings)
-        if reach > max(SOURCE_STEPS):
-            found.append(f"the {self.title} gives up to 1 kV, not {volts(reach)}")
-        if (settings.fixed_range or 0) > AMP_RANGES[-1]:
-            found.append(f"the {self.title} has no range above {amperes(AMP_RANGES[-1])}")
-        return found
 
     def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
         size = smallest_range(AMP_RANGES, settings.fixed_range) if settings.fixed_range else None

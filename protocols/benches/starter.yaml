@@ -1,15 +1,17 @@
 # What is plugged in. Edit the addresses, remove what you do not have, then try it with
 #   diodelab doctor --bench bench.yaml
+# Or let `diodelab doctor --scan` find the instruments and write such a file.
 
 instruments:
   # The names on the left are yours to choose.
 
-  # I-V: keithley2400, keithley2401, keithley2410, keithley2450, keithley6517, keithley617,
+  # I-V: keithley2400, keithley2450, keithley2636b, keithley236, b2901 or one of their relatives;
+  # keithley6517, keithley6487 or keithley617;
   # or a keithley220 with a voltmeter (diodelab init --bench keithley220 writes one).
   smu:
     model: keithley2400
     address: "GPIB0::24::INSTR"
-    # address: "ASRL3::INSTR"                             # COM3; on Linux, ASRL/dev/ttyUSB0::INSTR
+    # address: COM3                                       # on Linux, ASRL/dev/ttyUSB0::INSTR
     # baud: 9600
     # adapter: "PRLGX-TCPIP0::192.0.2.30::1234::INTFC"    # if the GPIB goes through a Prologix
 
@@ -18,7 +20,7 @@ instruments:
     model: e4980a
     address: "GPIB0::17::INSTR"
 
-  # Temperature: lakeshore321, lakeshore331, lakeshore335 or lakeshore336.
+  # Temperature: lakeshore321, lakeshore331, lakeshore335, lakeshore336, itc503 or mercuryitc.
   # If you set the temperature by hand, write only "model: manual".
   thermostat:
     model: lakeshore321
