@@ -60,7 +60,7 @@ class Relays(Device):
         self.closed = closed
         self.settings["closed"] = sorted(int(x) if x.isdigit() else x for x in closed)
         sides: set[Side] = {side for side in SIDES if closed.issuperset(self._sides[side])}
-        paths = [
+        paths: list[tuple[str, Side]] = [
             (name, side)
             for name, own in self._devices.items()
             for side in sides
