@@ -2,6 +2,7 @@
 
 import json
 import os
+from bisect import bisect
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from h5py import h5a, h5d, h5f, h5g, h5l, h5p, h5s, string_dtype
 from ..common.conditions import Condition
 from ..common.errors import InputError
 from .journal import journal_path
-from .layout import FORMAT
+from .layout import FORMAT, sweep_name
 
 _TEXT = string_dtype()
 _LAST_EVENTS = 4  # a few remarks may follow the end of a run
@@ -69,7 +70,6 @@ def _summarise(path: Path, file: Any) -> Summary:
     if not h5a.exists(file, b"format") or _attribute(file, b"format", _TEXT) != FORMAT.encode():
         raise InputError("this HDF5 file was not written by diodelab")
     entry = h5g.open(file, _own(file, b"entry"))
-    members = list(entry)
     facts = json.loads(_texts(entry, b"sample")[-1])
     devices = facts.get("devices", {})
     ends = (json.loads(line) for line in reversed(_texts(entry, b"events")))
@@ -79,7 +79,7 @@ def _summarise(path: Path, file: Any) -> Summary:
     return Summary(
         file=str(path),
         name=_texts(entry, b"title")[-1],
-        date=_texts(entry, b"start_time")[-1] if b"start_time" in members else "",
+        date=_texts(entry, b"start_time")[-1] if entry.links.exists(b"start_time") else "",
         sample=facts.get("name", ""),
         material=facts.get("material", ""),
         operator=facts.get("operator", ""),
@@ -88,11 +88,17 @@ def _summarise(path: Path, file: Any) -> Summary:
         ),
         devices=list(devices),
         conditions=_conditions(facts),
-        sweeps=sum(name.startswith(b"sweep_") for name in members),
+        sweeps=_sweeps_in(entry),
         outcome=outcome,
         simulated=bool(_attribute(file, b"simulated", np.int64)),
         resumable=outcome != "complete" and bool(_texts(entry, b"protocol")[-1]),
     )
+
+
+def _sweeps_in(entry: Any) -> int:
+    """They are numbered from 1 without a gap, so they need not be listed."""
+    numbers = range(1, entry.get_num_objs())
+    return bisect(numbers, False, key=lambda n: not entry.links.exists(sweep_name(n).encode()))
 
 
 def _conditions(facts: dict[str, Any]) -> dict[str, list[str]]:
