@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..common.errors import DiodelabError, InputError
-from .commands import analyze, check, demo, doctor, init, list_runs, off, run, serve, sim
+from .commands import analyze, check, demo, doctor, init, list_runs, off, run, serve, sim, sweep
 from .terminal.alarms import alarms_shown
 from .terminal.encoding import readable_output
 
@@ -37,6 +37,8 @@ for command in (
     serve.serve,
 ):
     app.command()(command)
+app.command(context_settings=sweep.NEGATIVE_ARGUMENTS)(sweep.sweep)
+app.command()(sweep.probe)
 app.command("list")(list_runs.list_runs)
 app.add_typer(sim.app, name="sim")
 

@@ -48,6 +48,7 @@ def run(
         )
 
     from ... import acquisition
+    from ..quick import remember_bench
     from ..rehearsal import other_diode, simulated_bench
     from ..terminal.attending import attended
     from ..terminal.screen import tell
@@ -55,6 +56,7 @@ def run(
     loaded = acquisition.load_protocol(protocol)
     if sim is None:
         chosen = nullcontext(acquisition.load_bench(Path(bench or "")))
+        remember_bench(Path(bench or ""))
     else:
         chosen = simulated_bench(
             sim,
@@ -65,7 +67,7 @@ def run(
             protocol=loaded,
         )
     with chosen as ready, attended((out or Path()).parent, events, watch) as attend:
-        for note in other_diode(loaded, ready):
+        for note in (*loaded.document.notes, *other_diode(loaded, ready)):
             tell(note, "yellow")
         attend(partial(acquisition.run, loaded, ready, out))
 
