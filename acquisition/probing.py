@@ -48,7 +48,7 @@ def probe(
             if (check := plan_contact_check(setup, (), rack, worthwhile=True)) is None:
                 raise InputError("this bench has no I-V source that can probe within these limits")
             runner.contacts.check = check
-            while see(_sighting(runner.look(device))):
+            while see(_sighting(runner.contacts.look(device, runner.kelvin))):
                 runner.pause_if_asked()
                 runner.wait(REST_SECONDS)
     return supervisor.result

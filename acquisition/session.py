@@ -4,18 +4,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import RootModel
 
+from ..analysis import Analysis, CurveResult, analyze
 from ..common.documents import Document, Location, refusal
 from ..common.errors import InputError, suggestion
 from ..common.operator import Operator
-from ..common.quantities import as_quantity
+from ..common.quantities import PlainNumber, as_quantity
 from ..drivers.roles import CVLevel, CVReading, IVReading
 from ..runfile.events import Listener
-from ..runfile.record import Header
+from ..runfile.record import Header, Sweep
 from .engine.conditions import Setters
 from .engine.control import Control, Mode, StoppedError
 from .engine.job import Job, new_file
@@ -46,6 +49,15 @@ def _arguments(data: Mapping[str, Any]) -> Document:
     return _Arguments("", "", dict(data), {})
 
 
+def _as_written(value: Any) -> Any:
+    """Plain numbers stand for quantities in a step; not in the limits, which catch a slip."""
+    if isinstance(value, Mapping):
+        return {key: _as_written(item) for key, item in value.items()}
+    if type(value) in (list, tuple, range, np.ndarray):
+        return [_as_written(item) for item in value]
+    return PlainNumber(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
 @contextmanager
 def session(
     bench: str | Path | Bench,
@@ -66,8 +78,8 @@ def session(
     """Opens `bench` for a loop of your own, and makes it safe however the block is left.
 
     `limits`, `sample` and `devices` are written as in a protocol; `setters` are as for `run`.
-    If your code makes no call to the session
-    for `hang_timeout`, it counts as hung, and everything is switched off.
+    If your code makes no call to the session for `hang_timeout`, it counts as hung, and everything
+    is switched off.
     """
     stated = {
         "limits": dict(limits),
@@ -125,19 +137,37 @@ class Session:
     def __init__(self, runner: Runner, job: Job) -> None:
         self.file = job.file
         self._runner = runner
-        self._setup = job.setup
+        self._setup, self._header = job.setup, job.header
         self._gate = _Gate(runner)
         self._step_numbers = count()
         self._device: str | None = None
 
-    def do(self, step: str | Mapping[str, Any]) -> None:
-        """Carries out one step of a protocol, given as its YAML text or as a dictionary."""
+    def do(self, step: str | Mapping[str, Any]) -> CurveResult | Analysis | None:
+        """Carries out one step of a protocol, given as its YAML text or as a dictionary.
+
+        A step that measures one curve returns its `CurveResult`, with the points in `.curve` and
+        the parameters in `.best`. One that measures several returns their `Analysis`.
+        """
+        runner, sweeps = self._runner, []
         with self._gate:
             actions = self._checked(step)
             for action in dict.fromkeys(actions):
-                action.prepare(self._runner)
+                action.prepare(runner)
             for action in actions:
-                perform(self._runner, action, next(self._step_numbers))
+                before = runner.recording
+                perform(runner, action, next(self._step_numbers))
+                if runner.recording and runner.recording is not before:
+                    sweeps.append(runner.recording.so_far())
+        return self._analysed([sweep for sweep in sweeps if len(sweep)]) if sweeps else None
+
+    def _analysed(self, sweeps: list[Sweep]) -> CurveResult | Analysis:
+        from ..analysis.runs import curves_of
+
+        curves = [
+            each for sweep in sweeps for each in curves_of(sweep, self._header, str(self.file))
+        ]
+        analysis = analyze(curves, progress=lambda done, total: self._runner.station.tick())
+        return analysis.curves[0] if len(analysis.curves) == 1 else analysis
 
     def settle(self, temperature: Quantity, settle: Mapping[str, Any] | None = None) -> None:
         """Goes to `temperature`, and waits until it has settled by a protocol's `settle` rule."""
@@ -172,8 +202,10 @@ class Session:
             return self._runner.climate.read_now()
 
     @contextmanager
-    def iv(self, low: str, high: str, **settings: Any) -> Iterator["OpenIV"]:
+    def iv(self, low: Quantity, high: Quantity, **settings: Any) -> Iterator["OpenIV"]:
         """One I-V sweep, whose levels you choose between two voltages or two currents.
+
+        Plain numbers for the ends are volts; write currents with their unit, as `"1 nA"`.
 
         `settings` are a protocol's: compliance, nplc, averages, delay, range, label.
         """
@@ -181,7 +213,9 @@ class Session:
             yield OpenIV(measurement, self._gate)
 
     @contextmanager
-    def cv(self, low: str, high: str, *, frequency: str, **settings: Any) -> Iterator["OpenCV"]:
+    def cv(
+        self, low: Quantity, high: Quantity, *, frequency: Quantity, **settings: Any
+    ) -> Iterator["OpenCV"]:
         """One C-V sweep, whose biases you choose between two voltages.
 
         `settings` are a protocol's: level, integration, averages, delay, label.
@@ -191,7 +225,7 @@ class Session:
 
     @contextmanager
     def _sweep(
-        self, kind: str, low: str, high: str, settings: dict[str, Any]
+        self, kind: str, low: Quantity, high: Quantity, settings: dict[str, Any]
     ) -> Iterator[Measurement]:
         if stray := settings.keys() & {"back", "stop_at_compliance", "values"}:
             raise InputError(f"'{min(stray)}' has no meaning where your loop chooses the levels")
@@ -216,7 +250,8 @@ class Session:
     def _checked(self, step: str | Mapping[str, Any]) -> Sequence[Action]:
         if self._runner.recording and self._runner.recording.is_open:
             raise InputError("a sweep is still open; leave its `with` block first")
-        document = Document.parse(step, "step") if isinstance(step, str) else _arguments(step)
+        is_text = isinstance(step, str)
+        document = Document.parse(step, "step") if is_text else _arguments(_as_written(step))
         actions = unroll(
             Scope(document, self._setup, device=self._device),
             [document.validate(RootModel[AnyStep]).root],

@@ -94,6 +94,10 @@ DIMENSIONS = {
 }
 
 
+class PlainNumber(str):
+    """A number from Python, which needs no unit: it is in the one that values are held in."""
+
+
 def parse_quantity(text: object, dimension: str) -> float:
     """The value of `text` in the unit that `DIMENSIONS` gives for `dimension`."""
     wanted = DIMENSIONS[dimension]
@@ -102,6 +106,8 @@ def parse_quantity(text: object, dimension: str) -> float:
     if not (match := _QUANTITY.fullmatch(plain)):
         raise InputError(f"'{text}' is not a number with a unit; {advice}")
     number, unit = match[1], re.sub(r"\s|\^|\*\*", "", match[2])
+    if not unit and isinstance(text, PlainNumber):
+        unit = wanted.unit
     if not unit:
         raise InputError(f"'{text}' has no unit; {advice}")
     if unit.startswith(","):

@@ -6,7 +6,6 @@ it. A text from anywhere else, such as a stranger's run file, finds none.
 """
 
 import hashlib
-import os
 import re
 import sys
 from functools import cache
@@ -17,9 +16,9 @@ from typing import Any
 
 from ....common.errors import InputError, suggestion
 from ....common.files import replace_whole
+from ....common.home import HOME_VARIABLE, home_folder
 
 LOCAL_MODEL = re.compile(r"(\w+)(?:\.py)?:(\w+)")
-FOLDER_VARIABLE = "DIODELAB_HOME"
 
 
 def remember(bench_text: str, folder: Path) -> None:
@@ -30,7 +29,7 @@ def remember(bench_text: str, folder: Path) -> None:
     except OSError as error:
         raise InputError(
             f"cannot note where the bench's own code is, in {note.parent}: {error.strerror}; "
-            f"set {FOLDER_VARIABLE} to a folder of yours"
+            f"set {HOME_VARIABLE} to a folder of yours"
         ) from None
 
 
@@ -78,6 +77,5 @@ def _module(file: Path, content: bytes) -> ModuleType:
 
 
 def _note_on(bench_text: str) -> Path:
-    home = os.environ.get(FOLDER_VARIABLE) or Path.home() / ".diodelab"
     digest = hashlib.sha256(bench_text.encode("utf-8", "replace")).hexdigest()
-    return Path(home, "local-code", digest)
+    return home_folder() / "local-code" / digest
