@@ -70,7 +70,9 @@ def conductance(study: Study, window: Window | None) -> MethodResult:
     for row in few(np.searchsorted(table.bias, bias)):
         known = np.isfinite(loss[row])
         traces.append(
-            Trace(table.frequency[known], loss[row, known], label=volts_text(table.bias[row]))
+            Trace(
+                table.frequency[known], loss[row, known], label=volts_text(float(table.bias[row]))
+            )
         )
     fine = np.geomspace(table.frequency[0], table.frequency[-1], 60)
     for row in few(np.arange(len(bias))):

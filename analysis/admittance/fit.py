@@ -213,7 +213,8 @@ class _Data:
         return float(np.abs(miss)[self.used & self.reverse[:, None]].max())
 
     def seen(self, fit: Fit) -> tuple[float, float]:
-        loss = np.real(fit.circuit.of_states(fit.solution.trial(), self.bias, self.angular))[0]
+        states = fit.circuit.of_states(fit.solution.trial(), self.bias, self.angular)
+        loss = np.asarray(states).real[0]
         share = (loss / np.abs(self.read)).max(axis=1)
         shown = self.table.bias[share >= 0.05 * share.max()]
         return float(shown[0]), float(shown[-1])

@@ -135,10 +135,10 @@ class Study:
         """Against bias for a few frequencies, or the other way round where those are the more."""
         frequency, label = self.table.frequency, role == "data"
         if self.by_frequency:
-            rows = np.abs(bias - few(self.table.bias)[:, None]).argmin(axis=1)
+            rows = np.abs(bias - few(self.table.bias)[:, None]).argmin(axis=1).tolist()
             lines = [(frequency, values[k], volts_text(bias[k])) for k in rows]
         else:
-            columns = few(np.arange(len(frequency)))
+            columns = few(np.arange(len(frequency))).tolist()
             lines = [(bias, values[:, k], format_quantity(frequency[k], "Hz", 3)) for k in columns]
         return [
             Trace(x[np.isfinite(y)], y[np.isfinite(y)], "data" if label else "fit", name * label)

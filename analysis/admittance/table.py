@@ -35,7 +35,7 @@ class Table:
     def known(self) -> Mask:
         return np.isfinite(self.admittance)
 
-    def at(self, rows: Mask | Array) -> "Table":
+    def at(self, rows: np.ndarray) -> "Table":
         return replace(self, bias=self.bias[rows], admittance=self.admittance[rows])
 
     def at_highest(self, values: np.ndarray) -> np.ndarray:

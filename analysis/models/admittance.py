@@ -150,7 +150,8 @@ class Circuit:
         gain = 1 + _series(values, "gain", place) - 1j * _series(values, "phase", place)
         inductance = values.get("inductance", 0.0)
         series = self.series_resistance(values, bias) + 1j * angular * inductance
-        return np.asarray(gain), 1j * angular * self.stray_capacitance(values), series
+        beside = 1j * angular * self.stray_capacitance(values)
+        return np.asarray(gain), np.asarray(beside, complex), series
 
     def _in_bias(self, values: Values, stem: str, bias: Array) -> Array | float:
         if self.seen[1] <= self.seen[0]:

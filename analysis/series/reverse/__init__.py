@@ -81,6 +81,8 @@ def with_leakage(found: SeriesResult) -> SeriesResult:
         return found
     best = {name: item for name, item in fit.parameters.items() if not fit.details["rivals"]}
     if len(found.temperatures) >= LEAST_CURVES:
+        if fit.details["model"] == NONE:
+            return found
         best.pop("barrier_height", None)
         evidence = f"{found.evidence} {fit.details['evidence']}"
         return replace(found, best=found.best | best, evidence=evidence)

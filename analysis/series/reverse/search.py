@@ -226,6 +226,6 @@ def _samples(readings: Readings, contact: Contact) -> Iterator[Sample]:
     half = max(len(curves) // 2, 2)
     for rows in (curves, curves[-half:], curves[:half]) if len(curves) > 2 else (curves,):
         chosen = clear & np.isin(np.arange(len(clear)), rows)[:, None]
-        columns = (item[chosen][None, :, None] for item in (kelvin, -readings.voltage))
-        at = Junction(contact, values | {"barrier": np.array(barrier)}, *columns)
+        kelvins, bias = (item[chosen][None, :, None] for item in (kelvin, -readings.voltage))
+        at = Junction(contact, values | {"barrier": np.array(barrier)}, kelvins, bias)
         yield Sample(at, np.log(readings.current[chosen]), barrier)
