@@ -12,8 +12,9 @@ import math
 import statistics
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -39,37 +40,38 @@ class Diode:
         return 1e-8 * math.expm1(self.voltage / 0.03)
 
 
-def with_diodelab(points: int, folder: Path, batch: int = 1) -> None:
-    from diodelab.acquisition import parse_bench, parse_protocol, run
-    from diodelab.drivers.roles import IVReading
-
-    diode = Diode()
-
-    def measure(levels: Sequence[float]) -> list[IVReading]:
-        readings = []
-        for level in levels:
-            diode.set(level)
-            readings.append(IVReading(level, diode.read(), 0))
-        return readings
+@contextmanager
+def instant_bench(current_at: Callable[[float], float]) -> Iterator[Any]:
+    """A bench whose source takes one level at a time, and answers at once."""
+    from diodelab.acquisition import parse_bench
+    from diodelab.drivers import IVReading
 
     class Instant:
         objections = staticmethod(lambda settings, levels: [])
         seconds = staticmethod(lambda settings, levels: 0.0)
         configure = staticmethod(lambda settings: {})
-        batch_size = staticmethod(lambda settings: batch)
+        batch_size = staticmethod(lambda settings: 1)
         switch_on = off = staticmethod(lambda: None)
 
-    instrument: Any = Instant()
-    instrument.measure = measure
-    with mock.patch(
-        "diodelab.drivers.rack.sweepers", return_value=({"thermostat": instrument}, {})
-    ):
-        bench = parse_bench("instruments: {thermostat: {model: manual}}")
+        def measure(self, levels: Sequence[float]) -> list[IVReading]:
+            (level,) = levels
+            return [IVReading(level, current_at(level), 0)]
+
+    with mock.patch("diodelab.drivers.rack.sweepers", return_value=({"thermostat": Instant()}, {})):
+        yield parse_bench("instruments: {thermostat: {model: manual}}")
+
+
+def with_diodelab(points: int, folder: Path) -> None:
+    from diodelab.acquisition import parse_protocol, run
+
+    diode = Diode()
+
+    def current_at(level: float) -> float:
+        diode.set(level)
+        return diode.read()
+
+    with instant_bench(current_at) as bench:
         run(parse_protocol(PROTOCOL.format(points=points)), bench, folder / "run.h5")
-
-
-def with_diodelab_lists(points: int, folder: Path) -> None:
-    with_diodelab(points, folder, batch=20)
 
 
 def with_pymeasure(points: int, folder: Path) -> None:
@@ -114,7 +116,6 @@ def with_qcodes(points: int, folder: Path) -> None:
 Framework = Callable[[int, Path], None]
 FRAMEWORKS: dict[str, Framework] = {
     "diodelab": with_diodelab,
-    "diodelab, lists of 20": with_diodelab_lists,
     "PyMeasure": with_pymeasure,
     "QCoDeS": with_qcodes,
 }
@@ -137,10 +138,10 @@ def _cost_here(framework: Framework, points: int) -> Cost:
     _timed(framework, 200)  # imports
     short, long = _timed(framework, SHORT), _timed(framework, SHORT + points)
     wall, processor = (1e6 * (b - a) / points for a, b in zip(short, long, strict=True))
-    return Cost(wall, processor, _peak_megabytes())
+    return Cost(wall, processor, peak_megabytes())
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     if sys.platform == "win32":
         return math.nan
     import resource
@@ -174,10 +175,14 @@ def main() -> int:
         print(f"{name:32}{wall:7.1f} µs a point{processor:7.1f} µs of processor{megabytes:6.0f} MB")
     ours = costs["diodelab"].processor
     targets = (
-        ("÷ PyMeasure", ours / costs["PyMeasure"].processor, 2.0),
+        ("÷ PyMeasure", ours / costs["PyMeasure"].processor, 1.2),
         ("÷ QCoDeS", ours / costs["QCoDeS"].processor, 1 / 3),
         ("at ten times the points ÷ itself", large.processor / ours, 1.25),
-        ("memory at ten times the points, MB", large.megabytes, 300),
+        (
+            "memory at ten times the points ÷ itself",
+            large.megabytes / costs["diodelab"].megabytes,
+            1.2,
+        ),
     )
     for name, value, most in targets:
         print(f"diodelab {name}: {value:.2f} (at most {most:.3g})")

@@ -126,13 +126,14 @@ class Run:
 
         A sweep that continues another is joined to it.
         """
-        best: dict[int, Sweep] = {}
+        best: dict[tuple[int, str], Sweep] = {}
         for sweep in self.sweeps:
-            earlier = best.get(sweep.step)
+            # By kind too, so that the contact check of a failed device displaces no hold.
+            earlier = best.get(key := (sweep.step, sweep.kind))
             if earlier is not None and sweep.continues:
-                best[sweep.step] = _joined(earlier, sweep)
+                best[key] = _joined(earlier, sweep)
             elif earlier is None or _merit(sweep) >= _merit(earlier):
-                best[sweep.step] = sweep
+                best[key] = sweep
         return [sweep for sweep in best.values() if len(sweep)]
 
 

@@ -112,8 +112,11 @@ class World(Generic[Instrument]):
 
     def record(self, instrument: str, point: Point, *small_signal: float) -> None:
         now, kelvin = self.clock.now, self.kelvin
-        reading = TrueReading(now, instrument, point.voltage, point.current, kelvin, *small_signal)
-        self.readings.append(reading._replace(device="+".join(sorted(self.circuit.probed))))
+        at = now, instrument, point.voltage, point.current, kelvin
+        named = dict(zip(("frequency", "capacitance", "conductance"), small_signal, strict=False))
+        self.readings.append(
+            TrueReading(*at, **named, device="+".join(sorted(self.circuit.probed)))
+        )
 
     def truth(self) -> Truth:
         return Truth(

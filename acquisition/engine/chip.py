@@ -68,6 +68,7 @@ def sparing_the_rest(runner: Runner, role: str) -> Iterator[None]:
             raise
         recording = runner.recording
         if recording and recording.is_open:
+            recording.outcome = "interrupted"
             _mark(runner, recording, "open" if lost else "breakdown", str(error))
             runner.end_sweep(recording)
         else:
@@ -89,7 +90,7 @@ def _was_limited_oddly(recording: Recording, before: Contact) -> bool:
     """In compliance where the contact check had found that the diode passes less."""
     columns = recording.so_far().columns
     reached = max(abs(level) for level, _ in before.readings)
-    limited = columns["voltage"][columns["status"] & Status.COMPLIANCE > 0]
+    limited = columns["voltage"][columns["status"].astype(int) & Status.COMPLIANCE > 0]
     return "current" in columns and bool((before.direction * limited < reached / 2).any())
 
 

@@ -38,6 +38,7 @@ class Conditions:
                 setter(condition)
         elif source := station.rack.conditions.get(name):
             station.allow(source.seconds(str(condition)))
+            station.require_guardian()
             station.switched(source.instrument, True)
             read_back = dict(station.attempt(lambda: source.set(str(condition))))
         else:

@@ -230,9 +230,14 @@ class Hold(Driving):
         station, spec, level = runner.station, self.spec, self._level
         times, due, origin, free = spec.times(), 0.0, None, False
         while True:
-            recoveries = station.recoveries
-            while (readings := measurement.channel.measure_unless_paused([level])) is None:
+            if station.control.paused:
+                if origin is not None:
+                    elapsed, origin = station.now() - origin, None
+                    _note_gap(measurement, elapsed, "the run was paused")
                 measurement.pause()
+            recoveries = station.recoveries
+            if (readings := measurement.channel.measure_unless_paused([level])) is None:
+                continue
             (reading,) = readings
             now, retried = station.now(), station.recoveries != recoveries
             if origin is None:
@@ -252,12 +257,7 @@ class Hold(Driving):
                 return ""
             while due <= elapsed:  # a reading whose time has passed is left out
                 due = next(times)
-            if station.control.paused:  # after a reading, so that `elapsed` is up to date
-                measurement.pause()
-                origin = None
-                _note_gap(measurement, elapsed, "the run was paused")
-            else:
-                measurement.wait_until(origin + due)
+            measurement.wait_until(origin + due)
 
     def _stop_condition(self, reading: Any, elapsed: float) -> str:
         until, signal = self.spec.until, self._signal

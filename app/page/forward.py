@@ -25,7 +25,15 @@ class Forward:
         self._sign = 0.0  # of a forward voltage
 
     def results(self) -> list[CurveResult]:
-        return [result for result in self._results if self._reaches_forward(result.curve)]
+        """Of the latest device, under its latest conditions: others make no series with them."""
+        latest = self._results[-1].curve if self._results else None
+        return [
+            result
+            for result in self._results
+            if latest
+            and (result.curve.device, result.curve.variables) == (latest.device, latest.variables)
+            if self._reaches_forward(result.curve)
+        ]
 
     def add(self, result: CurveResult, sweep: int) -> None:
         curve = result.curve

@@ -29,7 +29,7 @@ def sweep_figure(lines: Sequence[Sweep]) -> Json | None:
         trace = _trace(line)
         label = format_quantity(line.columns["frequency"][0], "Hz") if len(lines) > 1 else ""
         traces.append(trace_json(trace, most, role="measured", label=label))
-        if (rows := line.columns["status"] & Status.COMPLIANCE > 0).any():
+        if (rows := line.columns["status"].astype(int) & Status.COMPLIANCE > 0).any():
             limited = Trace(trace.x[rows], trace.y[rows], label="at compliance")
             traces.append(trace_json(limited, most // 4, role="flagged"))
     return figure_json(_axes(lines[0]), traces)

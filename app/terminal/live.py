@@ -100,7 +100,7 @@ class LiveRun:
 
     def _show_curve(self, sweep: int, curve: dict[str, Any]) -> None:
         kelvin, hertz = curve["temperature"], curve.get("frequency")
-        label = self._titles.get(sweep, curve["label"])
+        label = self._titles.get(sweep) or str(curve["label"])
         if hertz and (frequency := format_quantity(hertz, "Hz")) not in label:
             label += f", {frequency}"
         place = f"{kelvin:.1f} K" if kelvin else ""

@@ -1,4 +1,6 @@
+import itertools
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -6,6 +8,7 @@ from diodelab import sim
 from diodelab.acquisition import parse_bench, parse_protocol, resume, run
 from diodelab.acquisition.engine.live_analysis import Analyst
 from diodelab.runfile.reader import load_run
+from diodelab.runfile.writer import RunWriter
 
 HEAD = """\
 sample: {name: D1, material: n-GaAs, diameter: 1 mm}
@@ -73,3 +76,21 @@ def before(monkeypatch):
         monkeypatch.setattr(owner, name, preceded)
 
     return patch
+
+
+@pytest.fixture
+def at_event(before):
+    """Acts just before the event of that kind and number is stored."""
+
+    def arrange(kind, number, action):
+        seen = itertools.count(1)
+        before(
+            RunWriter, "append", lambda _, e: e.event == kind and next(seen) == number and action()
+        )
+
+    return arrange
+
+
+@pytest.fixture
+def at_point(at_event):
+    return partial(at_event, "point")

@@ -1,5 +1,4 @@
-import itertools
-
+import chip
 import numpy as np
 import pytest
 
@@ -14,7 +13,6 @@ from diodelab.acquisition import (
 )
 from diodelab.analysis import read
 from diodelab.common.errors import InputError
-from diodelab.runfile.writer import RunWriter
 
 LIMITS = "limits: {current: 10 mA, voltage: [-12 V, 2 V]}\n"
 SAMPLE = "sample: {name: W7, material: n-GaN, diameter: 300 um, conditions: {anneal: 400 degC}}\n"
@@ -58,13 +56,9 @@ def test_a_first_device_that_is_open_is_told_by_the_others(rig):
 
 
 @pytest.mark.parametrize("fault", ["probe", "short"])
-def test_a_fault_of_the_leads_stops_the_run_and_marks_no_device(rig, before, fault):
+def test_a_fault_of_the_leads_stops_the_run_and_marks_no_device(rig, at_event, fault):
     lab = rig(sample="ni-gan-chip", instruments=SWITCHED)
-    before(
-        RunWriter,
-        "append",
-        lambda _, e: e.event == "sweep_ended" and e.sweep == 1 and lab.sim.inject(fault),
-    )
+    at_event("sweep_ended", 1, lambda: lab.sim.inject(fault))
     with pytest.raises(RunFailedError, match=r"D2: .*No other device is any better"):
         lab.run(EACH, head=head("D1", "D2", "D3"))
     assert lab.stored.failed_devices == {}
@@ -90,17 +84,9 @@ def test_a_device_that_breaks_down_is_marked_and_skipped(rig, stress, more):
     assert measured(lab) == ["D1", "D1", "D2", "D3", "D3"]
 
 
-def test_a_resumed_run_goes_on_at_its_device_and_remembers_those_that_failed(rig, before):
-    lab, control, sweeps = (
-        rig(sample="ni-gan-chip", instruments=SWITCHED),
-        Control(),
-        itertools.count(1),
-    )
-    before(
-        RunWriter,
-        "append",
-        lambda _, e: e.event == "sweep_started" and next(sweeps) == 3 and control.stop(),
-    )
+def test_a_resumed_run_goes_on_at_its_device_and_remembers_those_that_failed(rig, at_event):
+    lab, control = rig(sample="ni-gan-chip", instruments=SWITCHED), Control()
+    at_event("sweep_started", 3, control.stop)
     assert (
         lab.run(EACH, EACH, head=head("D1", "D9", "D2"), control=control).outcome == "interrupted"
     )
@@ -154,3 +140,15 @@ def test_a_mistake_is_refused_with_its_line(top, step, cause):
       switch: {model: switch, address: "GPIB0::7::INSTR", devices: {D1: 101, D11: 111}}"""
     with pytest.raises(InputError, match=rf"line [23]: .*{cause}"):
         check(parse_protocol(f"{LIMITS}{top}\nsteps: [{step}]"), parse_bench(bench))
+
+
+def test_a_chip_that_is_killed_and_resumed_keeps_each_reading_with_its_device(tmp_path):
+    sweep = "iv: {from: 0.5 V, to: 0.7 V, points: 8}"
+    protocol = tmp_path / "protocol.yaml"
+    protocol.write_text(
+        f"{head('D1', 'D4', 'D2', 'D3', 'D5')}steps: [{EACH.replace(IV, sweep)}]", "utf-8"
+    )
+    with sim.serve("ni-gan-chip", ["keithley2400", "keithley707b"], speed=20) as simulation:
+        kills, faults = chip.run_under_kills(protocol, simulation, tmp_path / "run.h5", 2, 0, 8)
+    assert kills
+    assert faults == []

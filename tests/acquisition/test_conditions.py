@@ -1,11 +1,8 @@
-import itertools
-
 import pytest
 
 from diodelab.acquisition import Control, check, parse_protocol, session
 from diodelab.common.conditions import parse_condition
 from diodelab.common.errors import InputError
-from diodelab.runfile.writer import RunWriter
 
 IV = "iv: {values: [0 V]}"
 LAMP = ["keithley2400", "keithley2400:sets=light:name=lamp"]
@@ -18,19 +15,6 @@ def lit(lab):
         (s.conditions.get("light", {}).get("value"), round(s.columns["current"][0] / SHORT_CIRCUIT))
         for s in lab.stored.counted_sweeps()
     ]
-
-
-@pytest.fixture
-def at_sweep(before):
-    def arrange(number, action):
-        sweeps = itertools.count(1)
-        before(
-            RunWriter,
-            "append",
-            lambda _, e: e.event == "sweep_started" and next(sweeps) == number and action(),
-        )
-
-    return arrange
 
 
 @pytest.fixture
@@ -72,18 +56,18 @@ def test_a_source_keeps_to_its_own_limits(lab):
         lab(LAMP).run(f"{{vary: {{light: [1 A]}}, steps: [{IV}]}}")
 
 
-def test_a_resumption_sets_the_condition_again(lab, at_sweep):
+def test_a_resumption_sets_the_condition_again(lab, at_event):
     lab, control = lab(LAMP), Control()
-    at_sweep(4, control.stop)
+    at_event("sweep_started", 4, control.stop)
     lab.run(f"{{vary: {{light: [5 mA, 20 mA]}}, steps: [{IV}, {IV}]}}", IV, control=control)
     assert lab.sim.truth().energised == []
     lab.resume()
     assert lit(lab) == [(5, 5), (5, 5), (20, 20), (20, 20), (None, 0)]
 
 
-def test_a_pause_switches_the_source_off_and_on_again(lab, at_sweep):
+def test_a_pause_switches_the_source_off_and_on_again(lab, at_event):
     lab, control, energised = lab(LAMP), Control(), []
-    at_sweep(1, control.pause)
+    at_event("sweep_started", 1, control.pause)
 
     def carry_on(event):
         if getattr(event, "code", "") == "paused":

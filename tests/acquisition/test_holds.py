@@ -1,12 +1,9 @@
-import itertools
-
 import numpy as np
 import pytest
 
 from diodelab.acquisition import Control, check, parse_protocol
 from diodelab.analysis import read
 from diodelab.common.errors import InputError
-from diodelab.runfile.writer import RunWriter
 
 HOLD = "hold: {at: -1 V, for: 10 s, every: 1 s}"
 IV = "iv: {values: [0.2 V]}"
@@ -15,19 +12,6 @@ IV = "iv: {values: [0.2 V]}"
 @pytest.fixture
 def lab(rig):
     return rig(instruments=["keithley2400", "e4980a"])
-
-
-@pytest.fixture
-def at_point(before):
-    def arrange(number, action):
-        points = itertools.count(1)
-        before(
-            RunWriter,
-            "append",
-            lambda _, e: e.event == "point" and next(points) == number and action(),
-        )
-
-    return arrange
 
 
 def seconds_biased(lab):

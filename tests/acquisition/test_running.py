@@ -1,4 +1,3 @@
-import itertools
 import json
 import sys
 import threading
@@ -18,21 +17,6 @@ from diodelab.runfile.writer import RunWriter, StorageError
 IV = "iv: {from: 0 V, to: 0.3 V, step: 10 mV, compliance: 10 mA}"
 CV = "cv: {from: 0 V, to: -1 V, step: 0.25 V, frequency: 1 MHz}"
 WARM = f"{{temperatures: [300 K, 305 K], settle: {{for: 10 s}}, steps: [{IV}]}}"
-
-
-@pytest.fixture
-def at_point(before):
-    """Acts just before that point is stored."""
-
-    def arrange(number, action):
-        points = itertools.count(1)
-        before(
-            RunWriter,
-            "append",
-            lambda _, e: e.event == "point" and next(points) == number and action(),
-        )
-
-    return arrange
 
 
 def test_the_demo_recovers_the_diode_as_it_goes(rig):
