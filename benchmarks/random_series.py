@@ -67,7 +67,12 @@ class Diode:
     """Draws its parameters. Every effect is made large enough to see on the curves."""
 
     def __init__(
-        self, random: np.random.Generator, material: str, model: str, effect: str | None
+        self,
+        random: np.random.Generator,
+        material: str,
+        model: str,
+        effect: str | None,
+        count: int | None,
     ) -> None:
         self.random, self.model, self.effect = random, model, effect
         row = MATERIALS[material]
@@ -80,7 +85,8 @@ class Diode:
         self.doping = self.between(2e21, 5e22)
         coldest, warmest = row[10]
         ends = coldest + random.uniform(0, 100), warmest - random.uniform(0, 50)
-        self.kelvins = np.linspace(*ends, random.integers(6, 13)).round()
+        drawn = random.integers(6, 13)
+        self.kelvins = np.linspace(*ends, count or drawn).round()
         self.resistance, self.warming = self.between(2, 100), random.uniform(0, 0.8)
         self.shunt = self.between(1e9, 1e14)
         self.limit = random.choice([0.01, 0.02, 0.05])
@@ -220,12 +226,14 @@ class Diode:
         return Q * self.area * rate * np.expm1(bias / (2 * K * kelvin))
 
     def draw_recombination(self) -> None:
-        """It equals the emission at a current well above the noise, on the coldest curve."""
+        """Where it is strongest, it equals the emission at a current well above the noise."""
         self.lifetime, self.shunt = 1.0, max(self.shunt, 1e11)
-        bias, cold = np.linspace(0.01, 2, 400), self.kelvins[0]
-        main = getattr(self, self.model)(bias, cold)
-        at = np.argmax(main > self.between(3e-10, 3e-8))
-        self.lifetime = self.recombination(bias[at], cold) / main[at]
+        bias, level, ratios = np.linspace(0.15, 2, 400), self.between(3e-9, 3e-6), []
+        for kelvin in self.kelvins:
+            main = getattr(self, self.model)(bias, kelvin)
+            at = np.argmax(main > level)
+            ratios.append(self.recombination(bias[at], kelvin) / main[at])
+        self.lifetime = max(ratios)
 
     def draw_self_heating(self) -> None:
         self.limit, self.resistance = 0.1, self.between(1.5, 6)
@@ -285,7 +293,7 @@ class Diode:
         return current
 
 
-def draw(seed: int, rough: bool = False) -> Series:
+def draw(seed: int, rough: bool = False, temperatures: int | None = None) -> Series:
     """`rough` adds a 3 % wave that no model holds, and 0.5 K of thermometer scatter."""
     random = np.random.default_rng([2024, seed])
     model, effect = KINDS[seed % len(KINDS)]
@@ -295,7 +303,7 @@ def draw(seed: int, rough: bool = False) -> Series:
         effect = str(random.choice(["recombination", "back_contact"]))
     if effect == "recombination":  # in a wide gap it takes a lifetime of 10⁻²⁰ s to be seen
         material = "n-GaAs" if seed % 5 else "n-Si"
-    diode = Diode(random, material, model, effect)
+    diode = Diode(random, material, model, effect, temperatures)
     options = {"material": material, "area": 1e4 * diode.area * np.exp(0.03 * random.normal())}
     if random.random() < 0.7:
         options["doping"] = 1e-6 * diode.doping * np.exp(0.05 * random.normal())

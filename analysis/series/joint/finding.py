@@ -1,5 +1,6 @@
 """What the competition showed: the winner, its rivals, and whether it describes the curves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from .search import Fit, Search
 MOST_MISFIT = 0.08  # rms in ln I, beyond the noise
 MOST_THERMOMETER_SCATTER = 2.0  # K, rms
 
+_DOUBTFUL_MISFIT = 0.015  # rms in ln I: the laws' own approximations stay below this
 _ALLOWED = 0.03  # the odds against the winner, above which the data allow a rival
 _LEAKY = 0.2  # the shunt's share of the current, above which a point tests no model
 
@@ -27,10 +29,19 @@ class Finding:
 
     @classmethod
     def of(cls, search: Search) -> "Finding":
+        """Runs the search, and weighs its fits.
+
+        Where even the leader misses, all of the laws are wrong, and χ² overstates their
+        differences. It then counts for less against simplicity, and the odds are flattened too.
+        """
         fits = search.run()
-        misfit, scatter = _misfit(search, fits[0]), _rms(fits[0].solution.values["thermometer"])
-        odds = np.exp(-np.array([fit.cost - fits[0].cost for fit in fits]) / 2)
-        return cls(fits, (odds / odds.sum()).tolist(), misfit, scatter)
+        doubt = math.hypot(1, _misfit(search, fits[0]) / _DOUBTFUL_MISFIT)
+        costs = {fit: fit.cost - fit.solution.chi_squared * (1 - 1 / doubt) for fit in fits}
+        first, *others = fits = sorted(fits, key=costs.__getitem__)
+        odds = np.exp([(costs[first] - costs[fit]) / (2 * doubt) for fit in fits])
+        best = search.polished(first)
+        scatter = _rms(best.solution.values["thermometer"])
+        return cls([best, *others], (odds / odds.sum()).tolist(), _misfit(search, best), scatter)
 
     @property
     def best(self) -> Fit:

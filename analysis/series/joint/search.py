@@ -109,9 +109,10 @@ class Search:
                 self._extend(fit)
             if self._closest().circuit == teacher:
                 break
-        best = self.ranked()[0]
-        self.fits[best.circuit] = self._solved(best.circuit, best.solution.values, _FINE) or best
         return self.ranked()
+
+    def polished(self, fit: Fit) -> Fit:
+        return self._solved(fit.circuit, fit.solution.values, _FINE) or fit
 
     def ranked(self) -> list[Fit]:
         fits = (fit for fit in self.fits.values() if fit.admissible)
