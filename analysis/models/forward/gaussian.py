@@ -11,13 +11,14 @@ from ..contact import Junction
 from ..solver import Unknown
 from .law import Model, Reported, Survey
 
-_LEAST_SIGMA = 0.02  # V: at 300 K this raises the current by a third, as little as A* is known to
+_LOWEST_SIGMA = 0.02  # V: at 300 K this raises the current by a third, as little as A* is known to
+_LEAST_SIGMA = 0.03  # V: a fit that ends below this leans on that bound, and imitates another model
 
 
 def spread_unknowns(suffix: str = "") -> list[Unknown]:
     """Published σ lie between 40 and 150 mV."""
     return [
-        Unknown(f"variance{suffix}", 0.006, 0.008, low=_LEAST_SIGMA**2),
+        Unknown(f"variance{suffix}", 0.006, 0.008, low=_LOWEST_SIGMA**2),
         Unknown(f"rho2{suffix}", 0.0, 0.15),
         Unknown(f"rho3{suffix}", -0.005, 0.015),
     ]
@@ -38,7 +39,7 @@ def report_spread(at: Junction, suffix: str = "") -> Reported:
 
 
 def _matters(at: Junction, survey: Survey) -> bool:
-    return at.values["variance"].item() > 1.01 * _LEAST_SIGMA**2
+    return at.values["variance"].item() > _LEAST_SIGMA**2
 
 
 MODEL = Model(
