@@ -122,7 +122,7 @@ def solve(
     damping, refusals = 0.0, 0
     for _ in range(steps):
         step, promised = problem.step(here, damping)
-        while (longest := np.abs(step[0, : problem.common]).max()) > _LONGEST_STEP:
+        while (longest := np.abs(step[0, : problem.common]).max(initial=0)) > _LONGEST_STEP:
             damping = max(damping, 0.003 * promised / problem.length(step), 1.0) * longest
             step, promised = problem.step(here, damping)
         behind = here.chi_squared - to_beat

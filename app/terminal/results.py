@@ -20,6 +20,16 @@ HEADLINE_VALUES = 3
 FEW_CURVES = 2  # more are summed up in a table, unless details are asked for
 MOST_ANSWERS = 4  # lines on one point of how a file was understood
 _TOTALS = "Each error is a total, of one standard deviation. For its sources, add --details."
+_OF_THE_PAPERS_METHODS = {
+    "zero_kelvin_extrapolation",
+    "bent_richardson",
+    "circular_richardson",
+    "richardson_constant_differs",
+    "richardson_constant_undetermined",
+    "gaussian_not_confirmed",
+    "two_distributions",
+    "long_extrapolation",
+}
 _LEADING = ("ideality", "barrier_height", "series_resistance", "doping", "built_in_voltage")
 
 
@@ -85,15 +95,24 @@ def series_summary(
     """From the series as JSON, which is how a run announces it."""
     if not title and (kelvins := series["temperatures"]):
         title = wording.span_text(min(kelvins), max(kelvins), "K")
+    quiet = set() if more else _beside_the_point(series)
     kind = "Admittance" if "frequencies" in series else "Temperature series"
     mechanism = Text.assemble((wording.mechanism_name(series["mechanism"]), "bold"), ". ")
     return _block(
         _title(f"{kind}: {title}", series["simulated"]),
         mechanism + plain(sentence(series["evidence"])),
         _best(series["best"], {}),
-        *(warning_line(**notice) for notice in series["warnings"]),
+        *(warning_line(**notice) for notice in series["warnings"] if notice["code"] not in quiet),
         *more,
     )
+
+
+def _beside_the_point(series: Mapping[str, Any]) -> set[str]:
+    """The codes of warnings that a summary of the joint fit's values alone can do without."""
+    if not series["methods"].get("joint_fit", {}).get("parameters"):
+        return set()
+    explained = {"barriers_differ"} if series["mechanism"] == "inhomogeneous" else set()
+    return _OF_THE_PAPERS_METHODS | explained
 
 
 def _curve_in_full(result: "CurveResult", details: bool) -> Group:

@@ -38,7 +38,7 @@ def _one_start(survey: Survey) -> Sequence[Start]:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Law:
     name: str
-    words: str  # fit to follow "the curves show"
+    words: str  # fit to follow "the data allow"
     test: str  # the measurement that would confirm or refute it
     source: str
     unknowns: Callable[[Survey], list[Unknown]]

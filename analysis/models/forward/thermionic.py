@@ -41,6 +41,6 @@ MODEL = Model(
     log_current=log_current,
     report=report,
     matters=lambda at, survey: True,
-    caveat="Patches too weak to carry current would not show.",
+    caveat="Weak patches would not show.",
     surprise=0.0,
 )

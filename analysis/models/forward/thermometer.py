@@ -15,8 +15,8 @@ def _warm(values: Values, kelvin: Array, power: Array) -> Array:
 
 EFFECT = Effect(
     name="thermometer",
-    words="a sample that is nearer to room temperature than its sensor",
-    test="a thermometer at the sample itself",
+    words="a sample nearer to room temperature than its sensor",
+    test="a thermometer at the sample",
     source="a heat leak through the wires and by radiation",
     unknowns=lambda survey: [Unknown("heat_leak", 0.03, 0.05, 0.0, 0.3)],
     warm=_warm,

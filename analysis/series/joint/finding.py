@@ -73,32 +73,32 @@ class Finding:
 
     def in_words(self) -> str:
         best, readings = self.best, self.best.readings
-        start = f"Fitted together, the {len(readings.kelvin)} forward curves"
+        curves = f"all {len(readings.kelvin)} forward curves"
         if not self.holds:
             return (
-                f"{start} follow none of the physical models. The nearest, {_named(best)}, misses "
+                f"No physical model fits {curves}. The nearest, {_named(best)}, misses "
                 f"the current by {_percent(self.misfit)} (rms) and the temperatures by "
                 f"{self.thermometer_scatter:.1f} K; {_percent(MOST_MISFIT)} and "
                 f"{MOST_THERMOMETER_SCATTER:g} K are allowed."
             )
         miss = f"to {_percent(self.misfit)} (rms)" if self.misfit >= 1e-3 else "within their noise"
-        text = [f"{start} show {_named(best)}. This model follows them {miss}."]
+        text = [f"One model fits {curves} {miss}: {_named(best)}."]
         if not best.emission_is_seen:
             text.append("The current over the barrier is too small to give its height.")
         for model, fit in self.rivals.items():
             # Thermionic emission is a rival only through its effect, or for want of a sign.
             telling = next((item for item in fit.effects if item not in best.effects), None)
             test = (telling or (best.model if model.name == "thermionic" else model)).test
-            text.append(f"The data also allow {_named(fit)}; to tell, take {test}.")
+            text.append(f"The data also allow {_named(fit)}. The test is {test}.")
         text += [
-            f"They {'do not prove' if effect in best.effects else 'do not rule out'} "
-            f"{effect.words}; to tell, take {effect.test}."
+            f"The data {'do not prove' if effect in best.effects else 'do not rule out'} "
+            f"{effect.words}. The test is {effect.test}."
             for effect in self.open_effects
         ]
         if self.rivals or self.open_effects:
-            text.append("The total errors cover these cases.")
-        else:
-            text.append("The data allow no other model.")
+            text.append("The errors allow for this.")
+        if self.misfit > _DOUBTFUL_MISFIT:
+            text.append("As it misses by more than the noise, the model is only an approximation.")
         if best.model.caveat:
             text.append(best.model.caveat)
         return " ".join(text + _what_is_lost(best))

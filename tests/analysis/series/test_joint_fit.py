@@ -57,7 +57,14 @@ def test_a_wave_that_all_curves_share_is_no_second_spread_and_widens_the_error()
 
 
 def test_a_spread_admits_a_thermometer_error_in_words_and_in_its_budget():
-    result = analysed(1)
+    kelvins = np.linspace(300, 400, 5)
+    rows = zip(kelvins, textbook.gaussian_barrier(kelvins, 1.0), strict=True)
+    curves = [
+        textbook.iv_curve(t, barrier, textbook.gaussian_ideality(t, 0.05, -0.008))
+        for t, barrier in rows
+    ]
+    (result,) = analyze(curves).series
+    assert result.best["sigma"].value == pytest.approx(0.1, abs=0.002)
     assert result.methods["joint_fit"].details["open_effects"] == ["thermometer"]
     assert "a thermometer at the sample" in result.evidence
     assert {"choice_of_model", "thermometer", "thermal_contact"} <= set(

@@ -17,7 +17,7 @@ def lines_through(y):
 
 
 def white(size):
-    return Noise({"white": Part(independent(np.ones_like(X)), size, size)}, USED)
+    return Noise({"white": Part(independent(np.ones_like(X)), size, size / 10)}, USED)
 
 
 def test_a_common_slope_has_the_value_and_error_of_least_squares():
