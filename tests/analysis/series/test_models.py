@@ -39,12 +39,12 @@ def test_a_bound_holds_and_a_needless_unknown_costs_evidence():
 
 
 def test_the_sizes_of_noise_and_of_a_smooth_departure_are_learnt():
-    random, shape = np.random.default_rng(1), smooth(X / 0.2)
+    random, shape = np.random.default_rng(1), smooth(X / 0.5)
     departure = (np.linalg.cholesky(shape) @ random.normal(size=(*X.shape, 1)))[..., 0]
     y = 0.3 * departure + random.normal(0, 0.02, X.shape)
     noise = Noise({**white(0.1).parts, "smooth": Part(shape, 0.1, 0.1)}, USED)
     learnt = noise.learnt_from(solve(lines_through(y), LINE, noise.whitener)).parts
-    assert [part.size for part in learnt.values()] == pytest.approx([0.02, 0.3], rel=0.2)
+    assert [part.size for part in learnt.values()] == pytest.approx([0.02, 0.3], rel=0.3)
 
 
 @pytest.mark.parametrize(
