@@ -55,6 +55,7 @@ class Part(ABC, Generic[EntryType]):
     energises: ClassVar[bool] = True  # whether it has an output that can be left on
     still_on: ClassVar[str] = f"is still on, though told {OFF_ATTEMPTS} times"
     roles: tuple[str, ...] = ()  # see `drivers.roles`
+    caution = ""  # a danger that switching off does not remove, for as long as there is one
     mistaken = False  # another model answered, which may misread our commands
 
     def __init__(self, name: str, entry: EntryType, surroundings: Surroundings) -> None:

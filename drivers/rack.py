@@ -85,6 +85,9 @@ class Rack:
         """Names the local code that is loaded, and the instruments that would go unused."""
         return list(notes_on(self.parts, {role: list(self.in_role(role)) for role in USES}))
 
+    def cautions(self) -> list[str]:
+        return [f"{name}: {part.caution}" for name, part in self.parts.items() if part.caution]
+
     def warm_up(self) -> None:
         """Loads the VISA libraries, so that a later `make_safe` starts at once. Touches nothing."""
         load_back_ends(any(driver.link.route.needs_vendor for driver in self.drivers))
@@ -227,7 +230,7 @@ class Rack:
             return
         self._by_hand = {}
         text = f"Connect {wanted.get('device', 'the sample')} to the {ROLE_NAMES[role]} leads."
-        self._ask(Request("connect", f"Everything is off. {text}", {"role": role, **wanted}))
+        self._ask(Request("connect", f"Source and bias are off. {text}", {"role": role, **wanted}))
         self._sources_off()  # a meter that was switched on meanwhile gives a 1 V signal
         self._by_hand = wanted
 

@@ -120,8 +120,9 @@ class Watch:
         return doubts
 
     def _verdict(self, doubts: dict[str, str]) -> str:
+        all_off = "; ".join([ALL_OFF, *self._orders.get("cautions", ())])
         if not doubts:
-            return "its simulated instruments end with it" if self._private else ALL_OFF
+            return "its simulated instruments end with it" if self._private else all_off
         reasons = "; ".join(f"{name}: {why}" for name, why in doubts.items())
         return f"THE BENCH MAY STILL BE ON. SWITCH IT OFF BY HAND ({reasons})"
 
@@ -209,6 +210,7 @@ def _bench_taken(orders: dict[str, Any]) -> Iterator[SwitchOff]:
 
     with connect(bench) as connection:
         connection.rack.warm_up()
+        orders["cautions"] = connection.rack.cautions()
     with reserved(bench, "guardian"), record.watched():
         yield switch_off
 

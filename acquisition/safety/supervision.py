@@ -147,6 +147,8 @@ class Supervisor:
                 emit(Outputs(station.latest, source=False, bias=False, heater=False))
         for warning in warnings_of(doubts):
             emit(Message(station.latest, "error", "not_safe", warning))
+        for caution in station.rack.cautions():
+            emit(Message(station.latest, "error", "caution", caution))
         if runner := self._runner:
             if runner.recording and runner.recording.is_open:
                 emit(SweepEnded(station.latest, runner.recording.number, "interrupted"))
@@ -186,7 +188,7 @@ class Supervisor:
             outcome, message = "failed", str(fault)
         else:
             outcome, message = "failed", f"{type(fault).__name__}: {fault}"
-        message = "\n".join([message, *warnings_of(doubts)])
+        message = "\n".join([message, *warnings_of(doubts), *self._station.rack.cautions()])
         return RunResult(self._job.file, outcome, message, not doubts, self._station.latest)
 
     def _finish_analysis(self, analyst: Analyst, complete: bool) -> None:

@@ -89,8 +89,10 @@ def test_a_tee_that_a_cut_left_charged_is_discharged_before_a_relay_moves():
         start(lab.rack, settings).measure(levels)
         lab.rack.make_safe()
         assert lab.sim.voltages()[-1][1] < -45
+        assert "MAY STILL BE CHARGED" in lab.rack.cautions()[0]
         lab.rack.close()
         with connect(lab.bench) as resumed:
             resumed.rack.open()
             assert sweep(resumed.rack, *iv([0.9]))[0].current > 1e-5
+            assert resumed.rack.cautions() == []
         assert lab.sim.truth().incidents == []

@@ -24,6 +24,7 @@ LONGEST_RC = 2.0  # s
 LEFT_AMPS = 1e-11  # of the charging current, when the leakage is read
 STEADY_VOLTS = 0.02  # that the capacitor may move in one time constant, once it is discharged
 MOST_WAITS = 2000
+CHARGED = "its capacitor MAY STILL BE CHARGED; discharge it before you touch the leads"
 
 
 class TeeEntry(Entry):
@@ -38,6 +39,7 @@ class BiasTee(Part[TeeEntry]):
     entry_type = TeeEntry
     roles = ("bias_tee",)
     energises = False
+    caution = CHARGED  # for all that we know: an earlier run may have been cut off
 
     @property
     def time_constant(self) -> float:
@@ -56,7 +58,6 @@ class TeeBiased:
         self._meter, self._source, self._tee = meter, source, tee
         self._clock = tee.surroundings.clock
         self._slew = DEFAULT_SLEW
-        self._charged = True  # for all that we know: an earlier run may have been cut off
         self.moves_blindly = getattr(source, "moves_blindly", False)
         self.correct = getattr(meter, "correct", None)
 
@@ -91,7 +92,7 @@ class TeeBiased:
         return found | dict(self._meter.configure(_unbiased(settings)))
 
     def switch_on(self) -> None:
-        self._charged = True
+        self._tee.caution = CHARGED
         self._meter.switch_on()
         if survey := getattr(self._meter, "survey", None):
             survey(lambda volts: nullcontext())
@@ -116,12 +117,12 @@ class TeeBiased:
 
     def discharge(self) -> None:
         """An output that is off does not take the charge away, so it is held at 0 V."""
-        if self._charged:
+        if self._tee.caution:
             self._source.configure(self._at_rest())
             self._source.switch_on()
             self._wait_while(0.0, lambda reading: True)
             self._source.off()
-            self._charged = False
+            self._tee.caution = ""
 
     def _at_rest(self) -> IVSettings:
         """0 V, with a compliance that keeps the slew, yet moves the capacitor perceptibly."""
