@@ -34,6 +34,7 @@ class Simulation(Section):
     private: bool = False
     sample_text: str = ""
     operator: Literal["simulated", "person"] = "simulated"
+    speed: float | None = Field(None, gt=0)  # as chosen on the page, which resumes at it
 
 
 class _Content(Section):
