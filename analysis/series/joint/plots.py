@@ -37,11 +37,12 @@ def plots_of(fit: Fit, per_area: bool, holds: bool) -> tuple[Plot, ...]:
     ]
     values, errors = fit.resistances
     if (known := np.isfinite(values)).any():
-        trace = Trace(
-            kelvin[known], values[known], y_error=errors[known], temperature=kelvin[known]
+        shown = kelvin[known]
+        # From zero, or a constant resistance would show only its noise.
+        traces = (
+            Trace(shown, values[known], y_error=errors[known], temperature=shown),
+            Trace(shown[[0, -1]], np.zeros(2), "guide"),
         )
-        label = "Rs (Ω cm²)" if per_area else "Rs (Ω)"
-        found.append(
-            Plot("joint_resistance", "Series resistance", "Temperature (K)", label, (trace,))
-        )
+        labels = "Temperature (K)", "Rs (Ω cm²)" if per_area else "Rs (Ω)"
+        found.append(Plot("joint_resistance", "Series resistance", *labels, traces))
     return tuple(found)
