@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..curve import Array
-from .solver import PATTERN, Solution
+from .solver import PATTERN, Solution, inverse
 
 _MOST_BUMPS = 36
 _ROUNDS = 12
@@ -76,7 +76,7 @@ class Noise:
     @cached_property
     def whitener(self) -> Array:
         covariance = self._covariance({name: part.size**2 for name, part in self.parts.items()})
-        return np.linalg.inv(np.linalg.cholesky(covariance)) * self.used[:, None, :]
+        return inverse(np.linalg.cholesky(covariance)) * self.used[:, None, :]
 
     def variance(self, *names: str) -> Array:
         """Of each point, from these parts."""
@@ -106,7 +106,7 @@ class Noise:
         moved = jacobian @ solution.offsets[:, of_law, None]
         misses = solution.residuals * self.used - moved[..., 0]
         count = sum(not unknown.each for unknown in unknowns)
-        fixed = independent(1.0 * ~self.used)
+        fixed = independent(np.where(self.used, 0.0, 1.0))
         shapes = {
             name: part.shape * self._pairs
             for name, part in self.parts.items()
@@ -136,11 +136,11 @@ def _likeliest(
     variances, usual, least, most = np.array([part[1:] for part in parts]).T ** 2
     count, starts = len(shapes), np.cumsum([0, *widths[:-1]])
     for _ in range(_ROUNDS):
-        weight = np.linalg.inv(fixed + (variances[:count] @ shapes).reshape(fixed.shape))
+        weight = inverse(fixed + (variances[:count] @ shapes).reshape(fixed.shape))
         scaled = common * np.repeat([1.0, *variances[count:] ** 0.5], widths)
         pulled = weight @ scaled
         flat = pulled.reshape(misses.size, -1)
-        spread = np.linalg.inv(np.eye(sum(widths)) + scaled.reshape(flat.shape).T @ flat)
+        spread = inverse(np.eye(sum(widths)) + scaled.reshape(flat.shape).T @ flat)
         fitted = spread @ (misses.ravel() @ flat)
         left = (weight @ misses[..., None])[..., 0] - pulled @ fitted
         projector = weight - pulled @ spread @ pulled.transpose(0, 2, 1)

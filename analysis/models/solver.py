@@ -82,6 +82,10 @@ class Solution:
         return found
 
 
+def inverse(matrices: Array) -> Array:
+    return np.asarray(np.linalg.inv(matrices), dtype=float)
+
+
 class _Point(NamedTuple):
     offsets: Array
     residuals: Array
@@ -223,7 +227,7 @@ class _Problem:
         # The second term keeps the matrix regular where the data outweigh a prior by 10¹⁶.
         full, diagonal = curvature.copy(), np.arange(len(self.share))
         full[:, diagonal, diagonal] += ridge * self.share + 1e-13 * full[:, diagonal, diagonal]
-        own = np.linalg.inv(full[:, common:, common:])
+        own = inverse(full[:, common:, common:])
         coupling = own @ full[:, common:, :common]
         reduced = full[:, :common, :common] - full[:, :common, common:] @ coupling
         return reduced.sum(axis=0), own, coupling
@@ -242,7 +246,7 @@ class _Problem:
             at.residuals,
             at.jacobian,
             at.offsets,
-            np.linalg.inv(reduced),
+            inverse(reduced),
             own,
             at.chi_squared,
             at.chi_squared + float(np.linalg.slogdet(reduced)[1]),

@@ -14,17 +14,13 @@ def plots_of(fit: Fit, per_area: bool, holds: bool) -> tuple[Plot, ...]:
 
     def broken(values: Array) -> Array:
         """All curves as one line, with a gap after each."""
-        return np.pad(np.where(used, values, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
+        return np.column_stack([np.where(used, values, np.nan), kelvin * np.nan]).ravel()
 
     name = fit.model.name.replace("_", " ") + ("" if holds else ", the nearest")
     span = f"{kelvin[0]:.0f} K (right) to {kelvin[-1]:.0f} K"
     curves = (
         Trace(voltage, readings.current[used], "data", span),
-        Trace(
-            *(broken(x).ravel() for x in (readings.voltage, readings.current * np.exp(misses))),
-            "fit",
-            name,
-        ),
+        Trace(broken(readings.voltage), broken(readings.current * np.exp(misses)), "fit", name),
     )
     strip = (
         Trace(voltage, -100 * misses[used]),

@@ -106,7 +106,7 @@ def _curve(sweep: CurveResult) -> _Curve | None:
     current = found.current + found.offset
     # One diode's fit takes any excess at low bias for an offset. A true one shows at zero bias too.
     at_zero = np.polyfit(voltage[:3], current[:3], 1)[1]
-    current -= np.clip(at_zero, *sorted((0.0, found.offset)))
+    current -= np.clip(at_zero, min(found.offset, 0), max(found.offset, 0))
     floor = float(sigma.min())
     # All below the last weak point go, or only noise that happened to be high would be kept.
     weak = voltage[current < _ABOVE_NOISE * np.minimum(sigma, 3 * floor)]
