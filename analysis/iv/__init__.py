@@ -1,12 +1,11 @@
 """Methods for one I-V curve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..curve import Array, Curve, Notice
+from ..curve import Curve, Notice
 from ..estimates import Parameters
 from ..method import apply_all
 from ..results import CurveResult, MethodResult, Window
@@ -19,16 +18,18 @@ from .methods import (
     interface_states,
     lien,
     norde,
+    photovoltaic,
     power_law,
     reverse,
     thermionic,
     werner,
 )
+from .offsets import notice_of
 from .parameters import with_stated_errors
-from .screening.rectification import Sign
 from .siblings import forward_sign
 from .smoothing import thinned
-from .sweep import Sweep
+from .study import ForwardPoints
+from .sweep import Screened, Sign
 
 METHODS = (
     thermionic.METHOD,
@@ -42,6 +43,7 @@ METHODS = (
     differential_resistance.METHOD,
     reverse.METHOD,
     interface_states.METHOD,
+    photovoltaic.METHOD,
 )
 
 _BEST = (
@@ -54,13 +56,9 @@ _BEST = (
 _QUICK_POINTS = 400
 
 
-class ForwardPoints(NamedTuple):
-    """Sorted by voltage. Currents are in A, or A/cm² for a density with no area."""
-
-    voltage: Array
-    current: Array
-    sigma: Array  # of each current, with the noise in its voltage included
-    offset: float  # the constant current that was taken off, photocurrent apart
+@dataclass(frozen=True, eq=False)
+class _Result(CurveResult):
+    forward: ForwardPoints | None = field(default=None, repr=False)
 
 
 def analyze_iv(
@@ -69,6 +67,7 @@ def analyze_iv(
     """`forward` is the sign of a forward voltage, where another sweep shows this one misjudged."""
     with np.errstate(all="ignore"):
         study, findings = examine(curve, forward, insisted="full_fit" in windows)
+        offset, points = study.offset, study.forward_points
     sweep = study.sweep
     methods = {
         name: replace(result, parameters=with_stated_errors(result.parameters, curve))
@@ -76,19 +75,21 @@ def analyze_iv(
     }
     fitted, missing = methods["full_fit"], _missing(sweep)
     notices = [*curve.warnings, *_verdict(sweep, fitted), *findings.warnings]
+    notices += [notice_of(offset, sweep, findings.polarity)] if offset else []
     notices += [notice for result in methods.values() for notice in result.warnings]
     notices += _disagreement(methods)
     if sweep.kind == "diode":
         notices += [Notice(code, _advice(code, option)) for code, option in missing.items()]
-    return CurveResult(
+    return _Result(
         curve,
-        dict(fitted.parameters),
+        fitted.parameters | methods["photovoltaic"].parameters,
         methods,
         tuple(dict.fromkeys(notices)),
         curve.understood | findings.understood,
         _assumptions(sweep, methods),
         _omitted(fitted, missing),
         findings.polarity,
+        points,
     )
 
 
@@ -103,6 +104,7 @@ def quick_estimate(curve: Curve) -> Parameters:
     with np.errstate(all="ignore"):
         study, _ = examine(curve)
         found = full_fit.determined(study.fit, study.sweep)[0] if study.fit else {}
+        found |= photovoltaic.METHOD(study).parameters
     return with_stated_errors(found, curve)
 
 
@@ -112,14 +114,12 @@ def forward_points(result: CurveResult) -> ForwardPoints | None:
     Forward bias is positive, and offsets and any photocurrent are taken off. Points above and
     below the range of `full_fit` are included.
     """
+    if not result.best.keys() & {"ideality", "slope_voltage"}:
+        return None
+    if isinstance(result, _Result):
+        return result.forward
     with np.errstate(all="ignore"):
-        study, _ = examine(result.curve)
-        if not result.best or study.fit is None:
-            return None
-        voltage, current = study.points.at(study.points.voltage > 0)
-        at = study.fit.model.solve(voltage)
-        sigma = study.noise.of(current, at.conductance)
-        return ForwardPoints(voltage, current, sigma, study.fit.model.offset)
+        return examine(result.curve)[0].forward_points
 
 
 def reconciled(
@@ -130,7 +130,7 @@ def reconciled(
     return analyze_iv(result.curve, windows, forward) if forward else result
 
 
-def _verdict(sweep: Sweep, fitted: MethodResult) -> list[Notice]:
+def _verdict(sweep: Screened, fitted: MethodResult) -> list[Notice]:
     if fitted.skipped is None:
         return []
     codes = {"not_rectifying": "not_rectifying", "too_short": "too_few_points", "diode": "no_fit"}
@@ -138,7 +138,7 @@ def _verdict(sweep: Sweep, fitted: MethodResult) -> list[Notice]:
     return [*found, *glitch_notice(sweep.glitches)]
 
 
-def _missing(sweep: Sweep) -> dict[str, str]:
+def _missing(sweep: Screened) -> dict[str, str]:
     """The option that each absent input asks for."""
     absent = {
         "no_temperature": (sweep.temperature is None, "--temperature"),
@@ -180,7 +180,7 @@ def _disagreement(methods: dict[str, MethodResult]) -> list[Notice]:
     return [Notice("methods_disagree", message)]
 
 
-def _assumptions(sweep: Sweep, methods: dict[str, MethodResult]) -> dict[str, str]:
+def _assumptions(sweep: Screened, methods: dict[str, MethodResult]) -> dict[str, str]:
     used = ["area", "richardson"] if sweep.kind == "diode" else []
     if "schottky_coefficient" in methods["reverse"].parameters:
         used += ["doping", "permittivity", "optical_permittivity"]

@@ -10,18 +10,18 @@ from ..estimates import Parameters, exponential
 from ..results import Parameter
 from .fit.fit import Fit
 from .fit.model import CONDUCTANCE, RESISTANCE, SLOPE
-from .sweep import Sweep
+from .sweep import Screened
 from .systematic import shifted_values
 
 
-def from_slope(sweep: Sweep, slope: float, stderr: float) -> Parameters:
+def from_slope(sweep: Screened, slope: float, stderr: float) -> Parameters:
     """The ideality from nkT/q; without a temperature, that voltage itself."""
     if thermal := sweep.thermal:
         return {"ideality": Parameter(slope / thermal, stderr / thermal)}
     return {"slope_voltage": Parameter(slope, stderr, "V")}
 
 
-def from_saturation(sweep: Sweep, logarithm: float, stderr: float) -> Parameters:
+def from_saturation(sweep: Screened, logarithm: float, stderr: float) -> Parameters:
     found = {}
     if (emission := sweep.log_emission) is not None and (thermal := sweep.thermal):
         barrier = thermal * (emission - logarithm)
@@ -31,11 +31,11 @@ def from_saturation(sweep: Sweep, logarithm: float, stderr: float) -> Parameters
     return found
 
 
-def resistance(sweep: Sweep, value: float, stderr: float) -> Parameter:
+def resistance(sweep: Screened, value: float, stderr: float) -> Parameter:
     return Parameter(float(value), float(stderr), sweep.resistance_unit)
 
 
-def of_fit(fit: Fit, sweep: Sweep) -> Parameters:
+def of_fit(fit: Fit, sweep: Screened) -> Parameters:
     """All of them, however poorly determined."""
     model = fit.model
     found = from_slope(sweep, model.slope, fit.stderr(SLOPE))

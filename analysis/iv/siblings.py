@@ -7,8 +7,8 @@ import numpy as np
 
 from ..curve import Array, Curve
 from ..results import CurveResult
-from .screening.rectification import Sign
 from .smoothing import median
+from .sweep import Sign
 
 _CLEARLY = 2.0
 _AGREE = 0.3  # in ln I
@@ -20,8 +20,9 @@ def forward_sign(result: CurveResult, siblings: Sequence[CurveResult]) -> Sign |
     Alone, a tunnelling reverse current can pass for a poor diode, a leaky one for a resistor, and
     a fine sweep about zero bias for opposed contacts.
     """
-    refused = any(notice.code == "not_rectifying" for notice in result.warnings)
-    if not refused and not result.best:
+    codes = {notice.code for notice in result.warnings}
+    refused = "not_rectifying" in codes
+    if not (refused or result.best or codes & {"ambiguous_curve", "short_exponential_range"}):
         return None
     for other in siblings:
         same_wiring = other.curve.source == result.curve.source

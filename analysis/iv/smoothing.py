@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 
 MAD_TO_SIGMA = 1.4826
 
+_LEAST_TO_SMOOTH = 8  # among fewer points a glitch is not told from the curve
 _MOST_GATHERED = 5000  # below this, calling SciPy costs more than the work
 
 
@@ -40,9 +41,19 @@ def _neighbours(count: int, size: int) -> Indices:
     return count - 1 - np.abs(count - 1 - indices)
 
 
-def deglitched(values: Array) -> Array:
-    """A rising curve unchanged but for its very ends, and without one or two glitches in a row."""
-    return running_median(values, 5 if len(values) >= 20 else 3) if len(values) >= 8 else values
+def deglitched(values: Array, *, keep_ends: bool = False) -> Array:
+    """A rising curve unchanged but for its very ends, and without one or two glitches in a row.
+
+    With `keep_ends`, an end that runs on in the curve's own direction is unchanged too.
+    """
+    if len(values) < _LEAST_TO_SMOOTH:
+        return values
+    smooth = running_median(values, 5 if len(values) >= 20 else 3)
+    for end, outward in ((slice(2), slice(3, None, -1)), (slice(-2, None), slice(-4, None))):
+        a, b, c, d = values[outward].tolist()
+        if keep_ends and (a < b < c < d or a > b > c > d):
+            smooth[end] = values[end]
+    return smooth
 
 
 def step_sizes(values: Array) -> Array:

@@ -3,20 +3,24 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..curve import Array
 from ..results import NotApplicableError, Window
 from .fit.fit import Fit, fit_sweep
-from .fit.start import first_model
-from .noise import LEAST_RELATIVE, Noise
-from .smoothing import Indices, Mask, means, scatter, sizes
-from .sweep import ZERO_BIAS, Points, Sweep
+from .fit.model import OFFSET, Solution
+from .noise import Noise, noise_without_model
+from .offsets import Offset, offset_of
+from .points import ZERO_BIAS, Points
+from .smoothing import Indices, Mask, means, sizes
+from .sweep import Screened
 
 _MOST_POINTS = 400
 _WORST_ERROR = 0.1  # relative, for a logarithm to be trusted
 _MOST_KNOWN_LEAK, _MOST_LEAK = 3.0, 0.01  # of the diode's current
+_MOST_DROP = 0.05  # of nVt, by which a drifting Rs may move the points of a classic method
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +62,17 @@ class Forward:
         return self[low:], self[:-cut]
 
 
+class ForwardPoints(NamedTuple):
+    """Sorted by voltage. Currents are in A, or A/cm² for a density with no area."""
+
+    voltage: Array
+    current: Array
+    sigma: Array  # of each current, with the noise in its voltage included
+    offset: float  # the constant current that was taken off, photocurrent apart
+
+
 class Study:
-    def __init__(self, sweep: Sweep) -> None:
+    def __init__(self, sweep: Screened) -> None:
         self.sweep = sweep
         self._parts: dict[bytes, Forward] = {}
 
@@ -81,54 +94,99 @@ class Study:
     def guide(self) -> Fit:
         """The fit, or failing that a rough model, which is enough to choose windows by."""
         sweep = self.sweep
-        if sweep.kind != "diode" or sweep.rise is None:
+        if sweep.rough is None:
             raise NotApplicableError(sweep.why_no_diode)
         if self.fit:
             return self.fit
         points = sweep.points.forward()
-        rough, nothing = first_model(sweep.rise).solve(points.voltage), points.at(slice(0))
-        return Fit(rough, np.zeros((5, 5)), self.noise, points, nothing, False, False, False, False)
+        return Fit(
+            solution=sweep.rough.solve(*points),
+            covariance=np.zeros((5, 5)),
+            noise=self.noise,
+            points=points,
+            sigma=self.noise.of(points.current),
+            glitches=points.at(slice(0)),
+            window=(0.0, float(points.voltage[-1])),
+        )
 
     @cached_property
     def noise(self) -> Noise:
         """For the whole sweep; a fit that stays well above the floor cannot have seen that."""
         floor = self.sweep.floor
-        if self.fit:
+        if self.fit and self.fit.diode_dominates:
             noise = self.fit.noise
             return replace(noise, floor=min(noise.floor, floor)) if self.fit.short_below else noise
-        size = np.abs(self.sweep.points.current)
-        return Noise(floor, max(scatter(np.log(size[size > 30 * floor])), LEAST_RELATIVE))
+        return noise_without_model(*self.sweep.points, floor)
+
+    @cached_property
+    def offset(self) -> Offset | None:
+        """What flows at zero bias, if it is told from the noise."""
+        sweep, fit = self.sweep, self.fit
+        if fit and fit.voltage_offset:
+            return Offset("voltage", 0.0, fit.voltage_offset)
+        fitted = fit and fit.stderr(OFFSET)
+        current = fit.model.offset if fit and fitted else sweep.zero
+        noise = max(float(self.noise.of(np.array(current))), min(sweep.floor, 0.2 * abs(current)))
+        # With no point in the noise, one reading is all that tells of the offset and of the floor.
+        voltage, measured = sweep.points
+        smallest = np.abs(measured[np.abs(voltage) > ZERO_BIAS] - current).min(initial=np.inf)
+        if not abs(current) > max(5 * (fitted or noise), 2 * noise, 0.1 * smallest):
+            return None
+        found = offset_of(sweep, current, noise, fit.model.zero_bias_conductance if fit else 0.0)
+        return Offset("meter", current) if found.cause == "voltage" else found
 
     @cached_property
     def points(self) -> Points:
-        """Both directions, without the offset or the glitches that only the fit could see."""
-        voltage, current = self.sweep.points
+        """Both directions, without the offsets, or the glitches that only the fit could see."""
+        points, fit = self.sweep.points, self.fit
+        if not fit:
+            return Points(
+                points.voltage, points.current - (self.offset.current if self.offset else 0)
+            )
+        if fit.glitches.size:
+            points = points.at(~np.isin(points.voltage, fit.glitches.voltage))
+        current = points.current
+        for start, jump in fit.jumps:
+            current = np.where(points.voltage >= start, current * math.exp(-jump), current)
+        return Points(points.voltage - fit.voltage_offset, current - fit.model.offset)
+
+    @cached_property
+    def _modelled(self) -> tuple[Points, Solution, Array]:
+        """All the forward points, the guiding model at each, and their noise."""
+        guide, points = self.guide, self.points.at(self.points.voltage > ZERO_BIAS / 10)
+        shifted = points.voltage + guide.voltage_offset, points.current + guide.model.offset
+        at = guide.model.solve(*shifted)
+        return points, at, self.noise.of(at.current, at.conductance)
+
+    @cached_property
+    def forward_points(self) -> ForwardPoints | None:
         if not self.fit:
-            return self.sweep.points
-        sound = ~np.isin(voltage, self.fit.glitches.voltage)
-        return Points(voltage[sound], current[sound] - self.fit.model.offset)
+            return None
+        (voltage, current), at, _ = self._modelled
+        offset, lit = self.fit.model.offset, self.offset and self.offset.cause == "light"
+        sigma = np.hypot(self.noise.of(current + offset, at.conductance), self.fit.stderr(OFFSET))
+        return ForwardPoints(voltage, current, sigma, 0.0 if lit else offset)
 
     @cached_property
     def forward(self) -> Forward:
         guide, model = self.guide, self.guide.model
-        voltage, total = self.points.at(self.points.voltage > ZERO_BIAS / 10)
-        at = model.solve(voltage)
-        sigma = self.noise.of(at.current, at.conductance)
+        (voltage, total), at, sigma = self._modelled
         # A shunt fitted far from zero bias only stands in for some other leak: it is not taken
         # off, and the points that it affects are avoided.
         known = not guide.short_below
         columns = [voltage, total - known * at.leak, sigma, at.diode, at.bias, at.leak]
-        columns.append(at.back / at.ahead + np.zeros(len(voltage)))
+        columns += [at.back / at.ahead, np.abs(at.drop - guide.voltage_offset + 0 * voltage)]
         if len(voltage) > _MOST_POINTS:
             starts = np.arange(0, len(voltage), math.ceil(len(voltage) / _MOST_POINTS))
             columns = [means(column, starts) for column in columns]
             columns[2] = columns[2] / np.sqrt(sizes(starts, len(voltage)))
-        voltage, current, sigma, expected, bias, leak, saturation = columns
+        voltage, current, sigma, expected, bias, leak, saturation, drop = columns
         error, (low, high) = sigma / expected, guide.window
         most_leak = (
             _MOST_KNOWN_LEAK if known else max(_MOST_LEAK, 3 * float(np.nanmin(leak / expected)))
         )
         trusted = (voltage >= low) & (voltage <= high) & (leak <= most_leak * expected)
+        trusted &= drop < _MOST_DROP * model.slope
         trusted &= error < max(_WORST_ERROR, 2 * float(np.nanmin(error)))
         swing = _swing(expected, saturation, model.slope, model.thermal, model.resistance)
         found = Forward(voltage, current, error, expected, bias, swing, saturation, trusted)

@@ -1,63 +1,41 @@
 """An I-V sweep once it has been screened."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from ..constants import BOLTZMANN
-from ..curve import Array
+from ..curve import Array, Device
 from ..materials import Properties
-from .screening.rise import Rise
-from .smoothing import Indices, Mask
+from .fit.model import Model
+from .points import ZERO_BIAS, Points
+from .screening.sides import Side
+
+__all__ = ["ZERO_BIAS", "Kind", "Points", "Screened", "Sign"]
 
 Kind = Literal["diode", "reverse", "partial", "not_rectifying", "too_short"]
-
-# Why a diode may not be one: it barely rises, or it does so on the side that should be reverse.
-Doubt = Literal["faint", "wrong_side"]
-
-ZERO_BIAS = 1e-3  # V: a voltage read back this close to zero was set to zero
-
-
-class Points(NamedTuple):
-    voltage: Array
-    current: Array
-
-    @property
-    def size(self) -> int:
-        return len(self.voltage)
-
-    def at(self, which: Mask | Indices | slice) -> "Points":
-        return Points(self.voltage[which], self.current[which])
-
-    def joined(self, *others: "Points") -> "Points":
-        return Points(*(np.concatenate(column) for column in zip(self, *others, strict=True)))
-
-    def turned(self, sign: int) -> "Points":
-        """Sorted points as seen from the other terminal if `sign` is negative, and still sorted."""
-        return self if sign > 0 else Points(-self.voltage[::-1], -self.current[::-1])
-
-    def forward(self) -> "Points":
-        """Of sorted points, those from zero bias upward."""
-        return self.at(slice(int(self.voltage.searchsorted(-ZERO_BIAS)), None))
+Sign = Literal[1, -1]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Sweep:
+class Screened:
     """Forward bias and forward current are positive."""
 
-    points: Points  # sound ones, sorted, one a voltage
+    points: Points  # valid ones, sorted, one a voltage
     left_out: Points  # at the limit, or wild
     glitches: Array  # the voltages of the wild ones
     branches: tuple[Points, ...]  # up and down, if they differ
-    floor: float  # a first estimate of the noise at zero current
+    floor: float  # a first estimate of the noise at zero bias
     resolution: float  # the step of a current that was rounded
+    zero: float  # the current read at zero bias
     kind: Kind
     why_no_diode: str
-    doubt: Doubt | None
-    rise: Rise | None
+    side: Side | None  # a diode's forward side in outline
+    rough: Model | None  # and the model that was fitted to that
     temperature: float | None
     per_area: bool  # currents are densities, for want of an area
+    device: Device
     properties: Properties
 
     @property

@@ -7,23 +7,27 @@ import numpy as np
 
 from ....common.quantities import format_quantity
 from ...curve import Array, Notice
+from ..points import ZERO_BIAS
 from ..screening.screen import counted
 from ..smoothing import deglitched
-from ..sweep import Sweep
+from ..sweep import Screened
+from .effects import resistance_drift, second_diode
+from .effects.collection import Collection
+from .effects.heating import Heating
 from .fit import Fit
-from .model import OFFSET, SLOPE
+from .model import SLOPE
 
 _LEAST_DECADES = 1.0
 _ENOUGH_ABOVE_3KT = 10
-_LEAST_PHOTOCURRENT = {"A": 1e-10, "A/cm²": 1e-8}
-_NEAR_ZERO = 0.002  # V
 _BARRIERS = (0.1, 4.0)  # eV
+_NOTABLE_DRIFT = 0.005  # of Rs
+_ONE_JUNCTION = 10.0  # the largest n that is not more likely the sum of several
 
 
-def warnings_of(fit: Fit, sweep: Sweep, chosen_by_user: bool) -> tuple[Notice, ...]:
+def warnings_of(fit: Fit, sweep: Screened, chosen_by_user: bool) -> tuple[Notice, ...]:
     return (
         *_of_the_points(fit, sweep),
-        *_of_the_offset(fit, sweep),
+        *_of_the_effects(fit, sweep),
         *(() if chosen_by_user else _of_the_ends(fit, sweep)),
         *_of_the_range(fit, sweep),
         *_of_the_values(fit, sweep),
@@ -38,7 +42,7 @@ def glitch_notice(voltages: Array) -> Iterator[Notice]:
         yield Notice("glitches", message)
 
 
-def _of_the_points(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
+def _of_the_points(fit: Fit, sweep: Screened) -> Iterator[Notice]:
     yield from glitch_notice(np.append(sweep.glitches, fit.glitches.voltage))
     signal = fit.solution.current - fit.model.offset
     if (drowned := np.count_nonzero(signal < 3 * fit.noise.floor)) > 3:
@@ -46,63 +50,62 @@ def _of_the_points(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
         yield Notice(
             "noise_floor", f"{drowned} points lie in the noise of {floor}, and weigh little"
         )
-
-
-def _of_the_offset(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
-    offset, unit, at = fit.model.offset, sweep.current_unit, fit.solution
-    floor = min(fit.noise.floor, sweep.floor) if fit.short_below else fit.noise.floor
-    # With no point in the noise, the reading at zero bias is all that tells of either.
-    smallest = float(np.interp(0.01, fit.points.voltage, at.current) - offset)
-    if abs(offset) < max(5 * fit.stderr(OFFSET), 2 * floor, 0.1 * smallest * (not fit.short_below)):
-        return
-    size = format_quantity(offset, unit, 3)
-    voltage, current = sweep.points.forward()
-    crossing = float(np.interp(0.0, np.maximum.accumulate(deglitched(current)), voltage))
-    if (
-        is_photocurrent(-offset, floor, unit)
-        and fit.model.solve(np.array([_NEAR_ZERO])).current[0] < 0
-    ):
-        yield Notice(
-            "light",
-            f"{size} flows at zero bias, and the current changes sign at {crossing:.2g} V: light "
-            "on the sample. That current was taken off; measure again in the dark",
+    if fit.jumps:
+        places = ", ".join(f"{100 * jump:+.2g} % at {volts:.3g} V" for volts, jump in fit.jumps[:5])
+        message = (
+            f"the current jumps by {places}, as when a meter changes range; that was taken out"
         )
-    elif abs(offset) > 1e-3 * smallest:
-        cause = "the meter's offset" + ", or faint light" * (offset < 0)
-        yield Notice("offset", f"{size} flows at zero bias ({cause}), and was taken off")
+        yield Notice("range_change", message)
 
 
-def is_photocurrent(current: float, floor: float, unit: str) -> bool:
-    """A meter's offset is small, and seldom more than some tens of times its noise."""
-    least = _LEAST_PHOTOCURRENT[unit]
-    return current > max(least, 40 * floor) or current > max(1000 * least, 10 * floor)
-
-
-def _leaks_like_a_diode(fit: Fit, sweep: Sweep) -> bool:
-    """Whether the current that the main diode leaves unexplained grows faster than a shunt's."""
-    forward = sweep.points.forward()
-    voltage, current = forward.voltage, deglitched(forward.current) - fit.model.offset
-    main = fit.model.solve(voltage).diode
-    leak = current - main
-    clear = (voltage > _NEAR_ZERO) & (leak > np.maximum(0.1 * main, 10 * sweep.floor))
-    chords = (leak / voltage)[
-        clear & (voltage <= max(fit.window[0], sweep.rise.low if sweep.rise else 0))
-    ]
-    return len(chords) >= 3 and bool(np.any(chords > 1.5 * np.minimum.accumulate(chords)))
-
-
-def _of_the_ends(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
-    low, high = fit.window
-    if fit.model.has_second:
-        at = fit.solution
-        crossover = fit.points.voltage[at.second > 0.25 * at.diode].max(initial=0)
+def _of_the_effects(fit: Fit, sweep: Screened) -> Iterator[Notice]:
+    model, at = fit.model, fit.solution
+    if abs(change := resistance_drift.changes_of(model)[-1]) > _NOTABLE_DRIFT:
+        top = format_quantity(float(fit.points.current[-1]), sweep.current_unit, 2)
+        yield Notice(
+            "resistance_drift",
+            f"Rs {'rises' if change > 0 else 'falls'} by {100 * abs(change):.2g} % at {top}, as "
+            "when it warms. That was fitted too; the value given is that at small currents",
+        )
+    if (found := model.find(Heating)) and -found[1][0] * at.current[-1] > 0.05 * model.slope:
+        ohms = format_quantity(found[1][0], sweep.resistance_unit.replace("ohm", "Ω"), 2)
+        yield Notice(
+            "self_heating",
+            f"the top of the curve bends upward, as across {ohms}: the current may heat the "
+            "junction. That was fitted too; shorter pulses or smaller currents avoid it",
+        )
+    if found := model.find(Collection):
+        lost = found[0].flow(found[1], at.voltage[at.current < 0])[0].max(initial=0) / -model.offset
+        yield Notice(
+            "photocurrent_falls",
+            f"the photocurrent falls with forward bias, by {100 * lost:.2g} % near open circuit, "
+            "as when a weaker field collects less of it. That was fitted too",
+        )
+    if model.find(second_diode.SecondDiode):
+        crossover = fit.points.voltage[second_diode.current_of(at) > 0.25 * at.diode].max(initial=0)
         yield Notice(
             "second_diode",
             f"a second diode carries much of the current below "
             f"{crossover:.3g} V (low patches, the edge, or recombination). It was fitted too; the "
             "values are those of the main diode",
         )
-    elif fit.short_below and _leaks_like_a_diode(fit, sweep):
+
+
+def _leaks_like_a_diode(fit: Fit, sweep: Screened) -> bool:
+    """Whether the current that the main diode leaves unexplained grows faster than a shunt's."""
+    forward = sweep.points.forward()
+    voltage, current = forward.voltage, deglitched(forward.current) - fit.model.offset
+    main = fit.model.solve(*forward).diode
+    leak = current - main
+    clear = (voltage > 2 * ZERO_BIAS) & (leak > np.maximum(0.1 * main, 10 * sweep.floor))
+    rise = sweep.side and sweep.side.rise
+    chords = (leak / voltage)[clear & (voltage <= max(fit.window[0], rise.low if rise else 0))]
+    return len(chords) >= 3 and bool(np.any(chords > 1.5 * np.minimum.accumulate(chords)))
+
+
+def _of_the_ends(fit: Fit, sweep: Screened) -> Iterator[Notice]:
+    low, high = fit.window
+    if fit.short_below and _leaks_like_a_diode(fit, sweep):
         yield Notice(
             "second_diode",
             f"below {low:.3g} V more current flows than one diode and a shunt explain: a second "
@@ -121,7 +124,7 @@ def _of_the_ends(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
         )
 
 
-def _of_the_range(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
+def _of_the_range(fit: Fit, sweep: Screened) -> Iterator[Notice]:
     model = fit.model
     if not fit.holds:
         message = "the diode model misses these points by more than their noise; see the residuals"
@@ -148,7 +151,7 @@ def _of_the_range(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
         )
 
 
-def _of_the_values(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
+def _of_the_values(fit: Fit, sweep: Screened) -> Iterator[Notice]:
     if not (thermal := sweep.thermal) or not fit.tells_slope:
         return
     ideality, error = fit.model.slope / thermal, fit.stderr(SLOPE) / thermal
@@ -158,11 +161,17 @@ def _of_the_values(fit: Fit, sweep: Sweep) -> Iterator[Notice]:
             f"n is {ideality:.3f}, and no emission over a barrier gives less than 1: check the "
             "temperature, the voltage's unit, and whether the current heats the sample",
         )
+    elif ideality > _ONE_JUNCTION and fit.model.knee > 2.0:
+        yield Notice(
+            "high_ideality",
+            f"n is {ideality:.3g}, as for junctions in series: in a module, divide it by the "
+            "number of cells. A barrier is only an apparent one",
+        )
     elif ideality > 2 + max(0.05, 2 * error):
         yield Notice(
             "high_ideality",
-            f"n is {ideality:.3g}: thermionic emission does not rule this current, so the barrier "
-            "is only an apparent one",
+            f"n is {ideality:.3g}: thermionic emission does not dominate this current, so the "
+            "barrier is only an apparent one",
         )
     if (emission := sweep.log_emission) is not None:
         barrier = thermal * (emission - fit.model.log_saturation)

@@ -1,148 +1,176 @@
-"""Chooses the range of a sweep over which the diode model holds."""
+"""Chooses the range of a sweep over which the diode model holds, and the effects to add to it."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...results import NotApplicableError, Window
-from ..screening.rise import Rise
-from ..smoothing import median
-from ..sweep import Points, Sweep
+from ..smoothing import Mask
+from ..sweep import Screened
+from .effects import EFFECTS
+from .effects.effect import Effect
+from .forms import Rival, in_other_form
 from .model import CONDUCTANCE, OFFSET, Model
-from .second_diode import hinted, is_evident, with_second_diode
+from .solver import inverse
 from .start import first_model
-from .trial import Trial, first_trial, settled
+from .trial import Trial
 
-LEAST_POINTS = 5
+_LEAST_CORE = 8  # points: five values, and three more to check them
+_RESOLUTION = 0.03  # of the way from the core, to which an end of the range is located
+_MARGIN = 0.12  # of that way: a misfit starts before it can be proved
+_HINT = 12.0  # in χ²: an effect that promises less is not worth a fit
+_CURED = 3.0  # the least factor by which a cut must lower the misfit
+_NO_MISFIT = 1e-3  # an effect at the top that leaves less has no rival worth fitting
+_SOFTEST = 1.5  # times the steepest slope in the data
 
-_LEAST_CORE = 8
-_RESOLUTION = 0.02  # of the sweep, to which the ends of the range are located
-_MARGIN = 0.12  # of the growth: a misfit starts before it can be proved
-_SPARSE = 50  # points
-_PRECISE = 0.005  # relative noise
-_RIPPLE = 0.06  # rms of a misfit that a meter's changes of range could cause
+Edges = tuple[int, int]
 
 
 class Choice(NamedTuple):
     trial: Trial
-    rivals: tuple[Trial, ...] = ()  # what another reasonable choice would have given
+    rivals: list[Rival]
 
 
 class Search:
-    """Trials on stretches of the forward points, by index."""
+    """Trials on stretches of the readings, by index."""
 
-    def __init__(self, sweep: Sweep, forward: Points, rise: Rise) -> None:
-        self._sweep, self._forward, self._rise = sweep, forward, rise
-        self._with_shunt = True
+    def __init__(self, sweep: Screened, whole: Trial) -> None:
+        assert sweep.side is not None
+        self._sweep, self._side, self._whole = sweep, sweep.side, whole
+        self._readings, self._count = whole.readings, whole.readings.points.size
 
-    def automatic(self) -> Choice:
-        """All the points if the model holds for them, or else what can be reached from the rise."""
-        count = self._forward.size
-        whole, rivals = self._whole(0, count)
-        if count <= _LEAST_CORE or (self._holds(whole) and not hinted(whole)):
-            return Choice(whole, rivals)
-        single = whole if self._holds(whole) else self._grown()
-        # A few rough points cannot place the model's ends; cutting costs more than it wins.
-        if count < _SPARSE and _is_ripple(whole) and not self._strayed(whole):
-            return Choice(whole, (*rivals, single))
-        both = with_second_diode(single, self._forward, whole.free, self._sweep)
-        if both and is_evident(both):
-            return Choice(both)
-        # A faint second diode, or one that explains only the lower part, only widens the errors.
-        lower = self._forward.at(self._forward.voltage <= single.points.voltage[-1])
-        if not both and single.points.size < lower.size < count:
-            both = with_second_diode(single, lower, whole.free, self._sweep)
-        return Choice(single, (both,) if both else ())
+    def choose(self, everything: bool) -> Choice:
+        """All the points, if the diode or an effect explains them; or else as many as it does."""
+        choice = self._with_effects(self._whole)
+        if everything or self._count <= _LEAST_CORE or self._holds(choice.trial):
+            return choice
+        whole, (part, rivals) = choice.trial, self._with_effects(self._grown())
+        # Ripples all along a curve, as from a meter read by hand, are not cured by a cut.
+        if whole.misfit < _CURED * part.misfit and not self._strayed(whole):
+            return Choice(whole, [(part, 0.5)])
+        return Choice(part, rivals)
 
-    def within(self, window: Window) -> Choice:
-        low = int(np.searchsorted(self._forward.voltage, window[0] - 1e-9))
-        high = int(np.searchsorted(self._forward.voltage, window[1] + 1e-9, "right"))
-        if high - low < LEAST_POINTS:
-            raise NotApplicableError(f"fewer than {LEAST_POINTS} forward points in the window")
-        return self._whole(low, high)
+    def _with_effects(self, trial: Trial) -> Choice:
+        """Adds the effect that explains most, for as long as one is called for."""
+        left = list(EFFECTS)
+        while True:
+            evident, faint = [], []
+            for effect in left:
+                if found := self._with(effect, trial):
+                    (evident if effect.evident(found) else faint).append((found, effect))
+                    if (
+                        effect.end
+                        and found.misfit < _NO_MISFIT
+                        and len(found.misses) == self._count
+                    ):
+                        break
+            if not evident:
+                return Choice(trial, [(found, 1.0) for found, _ in faint])
+            trial, effect = max(evident, key=lambda pair: (len(pair[0].misses), -pair[0].squares))
+            left.remove(effect)
 
-    def _whole(self, low: int, high: int) -> Choice:
-        """With a shunt, unless the points are too few and too high up to tell one from a drift."""
-        trial = self._trial(low, high)
-        at, model = trial.solution, trial.model
-        unseen = at.bias[0] > 3 * model.slope and model.conductance * at.bias[0] < at.diode[0]
-        proved = trial.holds and trial.noise.relative < _PRECISE and high - low > _LEAST_CORE
-        if high - low >= _SPARSE or not unseen or proved:
-            return Choice(trial)
-        self._with_shunt = False
-        return Choice(self._trial(low, high), (trial,))
+    def _with(self, effect: Effect, trial: Trial) -> Trial | None:
+        """Over the whole sweep if the effect explains that, or else as far as its own end."""
+        if (probe := effect.probe(trial.solution, self._sweep)) is None:
+            return None
+        own, everything = self._edges(trial), (0, self._count)
+        further = (own[0], self._count) if effect.end else (0, own[1])
+        for edges in dict.fromkeys((everything, further)):
+            if edges == own and not _promise(trial, probe) > _HINT:
+                continue
+            readings = trial.readings if edges == own else self._readings.at(slice(*edges))
+            start = effect.added(trial, readings)
+            free = np.ones(len(start.values), dtype=bool)
+            free[: len(trial.free)] = trial.free
+            free[OFFSET] = self._whole.free[OFFSET] and edges[0] == 0
+            free[list(effect.holds_fixed)] = False
+            if free.sum() + 2 > readings.used.sum():
+                continue
+            found = Trial.fitted(readings, start, free)
+            if not effect.sensible(found, self._sweep) or self._strayed(found):
+                continue
+            found = self._in_a_form_that_holds(found)
+            plain = trial if edges == own else self._whole if edges == everything else None
+            if found.holds and (plain is None or found.beats(plain)):
+                return found
+        return None
 
     def _grown(self) -> Trial:
         """Both ends grow in turn, so that neither bends the model to shut the other out."""
-        count, (best, core) = self._forward.size, self._core()
-        held, limits = list(core), [0, count]
-        step = max(1, int(_RESOLUTION * count))
+        best, core = self._core()
+        held, limits = list(core), [0, self._count]
         while open_ends := [end for end in (0, 1) if limits[end] != held[end]]:
             for end in open_ends:
                 edges, gap = held.copy(), limits[end] - held[end]
-                edges[end] += gap if abs(gap) <= step else round(gap / 2)
+                last = abs(gap) <= max(1, _RESOLUTION * abs(held[end] - core[end]))
+                edges[end] += gap if last else round(gap / 2)
                 trial = self._trial(edges[0], edges[1], best.model)
                 if self._holds(trial):
                     best, held = trial, edges
                 else:
-                    limits[end] = held[end] if abs(gap) <= step else edges[end] - int(np.sign(gap))
+                    limits[end] = held[end] if last else edges[end] - int(np.sign(gap))
         low, high = (
-            edge if edge in (0, count) else edge + round(_MARGIN * (inner - edge))
+            edge if edge in (0, self._count) else edge + round(_MARGIN * (inner - edge))
             for edge, inner in zip(held, core, strict=True)
         )
         return best if [low, high] == held else self._trial(low, high, best.model)
 
-    def _core(self) -> tuple[Trial, tuple[int, int]]:
+    def _core(self) -> tuple[Trial, Edges]:
         """The steepest stretch, narrowed until the model holds on it."""
-        voltage = self._forward.voltage
-        low, high = np.searchsorted(voltage, (self._rise.low, self._rise.high)).tolist()
+        voltage, rise = self._readings.points.voltage, self._side.rise
+        low, high = voltage.searchsorted(rise[:2]).tolist() if rise else (0, self._count // 3)
         middle, size = (low + high + 1) / 2, high + 1 - low
         while True:
-            size = max(size, _LEAST_CORE)
-            low = min(max(round(middle - size / 2), 0), len(voltage) - size)
-            trial = self._trial(low, low + size)
+            size = min(max(size, _LEAST_CORE), self._count)
+            low = min(max(round(middle - size / 2), 0), self._count - size)
+            start = first_model(self._side, voltage[low + size - 1])
+            trial = self._trial(low, low + size, self._like_the_whole(start))
             if size == _LEAST_CORE or self._holds(trial):
                 return trial, (low, low + size)
             size = size * 2 // 3
+
+    def _like_the_whole(self, model: Model) -> Model:
+        """With the offsets that the whole sweep has shown."""
+        whole = self._whole.model
+        values = np.append(model.values, whole.values[OFFSET + 1 :])
+        values[OFFSET] = 0.0 if whole.terms else values[OFFSET]
+        return Model(values, model.reference, None, whole.terms)
+
+    def _trial(self, low: int, high: int, start: Model) -> Trial:
+        readings, free = self._readings.at(slice(low, high)), self._whole.free.copy()
+        free[CONDUCTANCE] = True
+        if not shows_offset(readings.points.voltage, readings.points.current, start, self._sweep):
+            free[OFFSET:] = False
+        return self._in_a_form_that_holds(Trial.fitted(readings, start, free))
+
+    def _in_a_form_that_holds(self, trial: Trial) -> Trial:
+        other = None if trial.holds else in_other_form(trial, self._sweep.thermal)
+        return other if other and other.squares < trial.squares else trial
+
+    def _edges(self, trial: Trial) -> Edges:
+        low = int(self._readings.points.voltage.searchsorted(trial.span[0]))
+        return low, low + len(trial.misses)
 
     def _holds(self, trial: Trial) -> bool:
         return trial.holds and not self._strayed(trial)
 
     def _strayed(self, trial: Trial) -> bool:
         """No part of the model is steeper than its exponential, so that cannot be the softer."""
-        return trial.model.slope * self._rise.steepness > 1.5
-
-    def _trial(self, low: int, high: int, start: Model | None = None) -> Trial:
-        points, sweep = self._forward.at(slice(low, high)), self._sweep
-        start = start or first_model(self._rise, points.voltage[-1])
-        values, free = start.values.copy(), np.ones(5, dtype=bool)
-        if not self._shows_offset(points):
-            values[OFFSET], free[OFFSET] = self._offset_at_zero(), False
-        if not self._with_shunt:
-            values[CONDUCTANCE], free[CONDUCTANCE] = 0.0, False
-        least_floor = sweep.resolution / math.sqrt(12)
-        rough = first_trial(points, start.with_values(values), sweep.floor, least_floor, free)
-        return settled(rough, sweep.thermal)
-
-    def _shows_offset(self, points: Points) -> bool:
-        """Only points at zero bias or in the noise tell an offset from the diode's own current."""
-        if points.size <= _LEAST_CORE:
-            return False
-        lowest = points.current[:4]
-        return _reaches_zero(points) or bool(median(lowest) < 3 * self._sweep.floor)
-
-    def _offset_at_zero(self) -> float:
-        points = self._sweep.points
-        if not _reaches_zero(self._forward) or points.voltage[0] > 1e-4:
-            return self._rise.baseline
-        return float(np.interp(0.0, *points))
+        rise = self._side.rise
+        return bool(rise and trial.model.slope * rise.steepness > _SOFTEST)
 
 
-def _reaches_zero(points: Points) -> bool:
-    return bool(points.voltage[0] < min(0.02, 0.05 * points.voltage[-1]))
+def shows_offset(voltage: np.ndarray, current: np.ndarray, model: Model, sweep: Screened) -> bool:
+    """Only points at zero bias, in the noise or ruled by the offset tell it from the diode."""
+    lowest = float(np.sort(current[:3])[1])
+    ruled = abs(lowest - model.offset) < max(abs(model.offset), 3 * sweep.floor)
+    return bool(voltage[0] < 0.5 * model.slope or ruled or lowest < 0)
 
 
-def _is_ripple(trial: Trial) -> bool:
-    rough = trial.noise.relative >= _PRECISE
-    return rough and bool(np.mean(trial.misses[trial.used] ** 2) < _RIPPLE**2)
+def _promise(trial: Trial, probe: np.ndarray) -> float:
+    """The score test: by how much χ² would fall to first order, in units of the noise."""
+    rows = np.concatenate([trial.jacobian, trial.weighted(probe)])
+    free: Mask = np.ones(len(rows), dtype=bool)
+    free[: len(trial.free)] = trial.free & (trial.model.values != 0)
+    gradient = rows @ trial.residuals
+    fall = float(gradient @ inverse(rows @ rows.T, free) @ gradient)
+    return fall / max((trial.squares - fall) / trial.freedom, 0.5)

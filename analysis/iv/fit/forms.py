@@ -1,45 +1,50 @@
 """Picks between the two forms of the diode law, and between the minima that a short curve has."""
 
 import math
-from dataclasses import replace
 
-from ..sweep import Sweep
-from .model import CONDUCTANCE, RESISTANCE, Model
+from ..sweep import Screened
+from .model import CONDUCTANCE, RESISTANCE
 from .start import first_model
 from .trial import Trial
 
+Rival = tuple[Trial, float]  # another reasonable fit, and the chance that it is the true one
+
 _SHORT_GROWTH = math.log(30)  # of I/V
-_SAME = 0.05  # in χ²
-_DECISIVE = 20.0
+_SAME = 0.05  # in χ²: Shockley's form is kept unless the other is better by this
 
 
-def best_of_the_forms(trial: Trial, sweep: Sweep) -> tuple[Trial, list[tuple[Trial, float]]]:
-    """The best, and each of the others with the chance that it is the true one."""
-    trial = trial.refitted(0.01)
-    others = [trial.in_other_form(sweep.thermal)] if sweep.thermal and _forms_differ(trial) else []
-    if sweep.rise and sweep.rise.growth < _SHORT_GROWTH and not trial.model.has_second:
-        start = first_model(sweep.rise, trial.points.voltage[-1])
-        forms = dict.fromkeys((None, sweep.thermal))
-        others += [_from_no_shunt(trial, start, thermal) for thermal in forms]
-    ranked = [(0.0, trial), *((trial.lead_over(other) + _SAME, other) for other in others)]
-    ranked = sorted((pair for pair in ranked if math.isfinite(pair[0])), key=lambda pair: pair[0])
-    (least, best), *rest = ranked
-    if least < -_DECISIVE:  # the noise was learnt from a misfit
-        best = best.with_noise(of_differences=False).refitted(0.01)
-    return best, [(other, 1 / (1 + math.exp(min((lead - least) / 2, 50)))) for lead, other in rest]
+def best_of_the_forms(trial: Trial, sweep: Screened) -> tuple[Trial, list[Rival]]:
+    others = [other] if (other := in_other_form(trial, sweep.thermal)) else []
+    side = sweep.side
+    if side and (not side.rise or side.rise.growth < _SHORT_GROWTH) and not trial.model.terms:
+        others += [
+            _from_no_shunt(trial, sweep, form) for form in dict.fromkeys((None, sweep.thermal))
+        ]
+    others = [other for other in others if math.isfinite(other.squares)]
+    best = min(
+        [trial, *others], key=lambda item: trial.lead_over(item) + _SAME * (item is not trial)
+    )
+    rest = (item for item in (trial, *others) if item is not best)
+    return best, [(item, 1 / (1 + math.exp(min(best.lead_over(item) / 2, 50)))) for item in rest]
 
 
-def _forms_differ(trial: Trial) -> bool:
-    """They cannot if I0 is far below the noise."""
-    model = trial.model
-    return bool(model.thermal) or model.log_saturation > math.log(0.03 * trial.noise.floor)
+def in_other_form(trial: Trial, thermal: float | None) -> Trial | None:
+    """None if the forms cannot differ, because the "−1" is far below the noise of every point."""
+    model, readings = trial.model, trial.readings
+    if not thermal:
+        return None
+    if not model.thermal:
+        noise = readings.sigma[:3] * readings.scale.unit(trial.solution.current[:3])
+        if model.log_saturation < math.log(0.03 * float(noise.min())):
+            return None
+    return trial.refitted(model.in_form(None if model.thermal else thermal))
 
 
-def _from_no_shunt(trial: Trial, start: Model, thermal: float | None) -> Trial:
+def _from_no_shunt(trial: Trial, sweep: Screened, thermal: float | None) -> Trial:
     """On a short curve a shunt, Rs and too small an n mimic the other form, and trap the fit."""
+    assert sweep.side is not None
+    start = first_model(sweep.side, trial.span[1]).in_form(thermal)
     values, free = trial.model.values.copy(), trial.free.copy()
     values[: RESISTANCE + 1] = start.values[: RESISTANCE + 1]
     values[CONDUCTANCE], free[CONDUCTANCE] = 0.0, False
-    solution = Model(values, start.reference, thermal).solve(trial.points.voltage)
-    held = replace(trial, solution=solution, free=free).refitted(0.1)
-    return replace(held, free=trial.free).refitted(0.01)
+    return trial.refitted(trial.refitted(start.with_values(values), free).model)

@@ -9,60 +9,56 @@ import numpy as np
 from scipy.linalg.lapack import dposv  # pyright: ignore[reportAttributeAccessIssue]
 
 from ...curve import Array
-from ..noise import Noise
+from ..noise import Scale
 from ..smoothing import Mask
-from .model import CONDUCTANCE, RESISTANCE, SECOND_RATE, SLOPE, Solution
+from .model import CONDUCTANCE, RESISTANCE, SLOPE, Model, Solution
 
-_MOST_STEPS = 60
-_MOST_HALVINGS = 12
+_MOST_STEPS = 40
+_MOST_RETREATS = 7
 _BOUNDED = (RESISTANCE, CONDUCTANCE)
 _RIDGE = 1e-13
 _ROBUST_SIGMAS = 3.0
 
 
 class Problem(NamedTuple):
-    """Residuals are differences of asinh(I/corner): linear in the floor, logarithmic above it."""
+    """Points to fit. Misses are differences on `scale`, and so relative ones above the noise."""
 
     voltage: Array
-    target: Array
-    corner: float
-    precision: Array  # 1/σ of each residual
-    weights: Array  # the same, but zero for the points not used
-    free: Mask
+    current: Array
+    scale: Scale
+    target: Array  # the current on that scale
+    weights: Array  # 1/σ of each miss; zero for a point not used
 
-    @classmethod
-    def around(
-        cls, at: Solution, voltage: Array, current: Array, noise: Noise, used: Mask, free: Mask
-    ) -> "Problem":
-        corner, precision = noise.corner, np.full(len(voltage), 1 / noise.relative)
-        if noise.voltage:
-            precision = np.hypot(corner, at.current) / noise.of(at.current, at.conductance)
-        return cls(voltage, np.arcsinh(current / corner), corner, precision, precision * used, free)
+    def solved(self, model: Model) -> Solution:
+        return model.solve(self.voltage, self.current)
 
     def misses(self, at: Solution) -> Array:
-        """Data less model; a relative difference wherever the current is above the corner."""
-        return self.target - np.arcsinh(at.current / self.corner)
+        """Data less model."""
+        return self.target - self.scale(at.current)
 
     def residuals(self, at: Solution) -> Array:
         return self.misses(at) * self.weights
 
-    def jacobian(self, at: Solution) -> Array:
-        return at.jacobian(self.weights / np.hypot(self.corner, at.current))
+    def weighted(self, at: Solution, rows: Array) -> Array:
+        """Derivatives of the current, as derivatives of the residuals."""
+        return rows * (self.weights / self.scale.unit(at.current))
 
 
-def minimise(problem: Problem, at: Solution, *, enough: float, robust: bool = False) -> Solution:
+def minimise(
+    problem: Problem, at: Solution, free: Mask, *, enough: float, robust: bool = False
+) -> Solution:
     """Stops once χ² can fall by less than `enough`. `robust` takes Cauchy's loss for squares."""
     residuals = problem.residuals(at)
     cost = _cost(residuals, robust)
     for _ in range(_MOST_STEPS):
-        jacobian = problem.jacobian(at)
+        jacobian = problem.weighted(at, at.jacobian)
         weighted = jacobian / (1 + (residuals / _ROBUST_SIGMAS) ** 2) if robust else jacobian
         gradient = weighted @ residuals
-        step = _step(weighted @ jacobian.T, gradient, at.model.values, problem.free)
+        step = _step(weighted @ jacobian.T, gradient, at.model, free)
         if not step @ gradient > enough * max(1.0, cost / len(residuals)):
             break
-        for _ in range(_MOST_HALVINGS):
-            trial = at.model.with_values(at.model.values + step).solve(problem.voltage)
+        for _ in range(_MOST_RETREATS):
+            trial = problem.solved(at.model.with_values(at.model.values + step))
             trial_residuals = problem.residuals(trial)
             if (trial_cost := _cost(trial_residuals, robust)) < cost:
                 break
@@ -84,19 +80,24 @@ def _cost(residuals: Array, robust: bool) -> float:
     return float(residuals @ residuals)
 
 
-def _step(normal: Array, gradient: Array, values: Array, free: Mask) -> Array:
+def _step(normal: Array, gradient: Array, model: Model, free: Mask) -> Array:
     """The Newton step, with any value that it would make negative put at zero instead."""
-    free, pinned = free.copy(), np.zeros(len(values))
     step = _solved(normal, gradient, free)
+    values, steps, pinned = model.values.tolist(), step.tolist(), None
     for _ in _BOUNDED:
-        below = [index for index in _BOUNDED if values[index] + step[index] < 0]
+        below = [index for index in _BOUNDED if values[index] + steps[index] < 0]
         if not below:
             break
-        first = min(below, key=lambda index: values[index] / -step[index])
+        if pinned is None:
+            free, pinned = free.copy(), np.zeros(len(values))
+        first = min(below, key=lambda index: values[index] / -steps[index])
         free[first], pinned[first] = False, -values[first]
         step = pinned + _solved(normal, gradient - normal @ pinned, free)
-    scales = [index for index in (SLOPE, SECOND_RATE) if index < len(values)]
-    return step / max(1.0, *(2 * abs(step[index]) / values[index] for index in scales))
+        steps = step.tolist()
+    # What must stay positive changes by at most half in one step.
+    positive = [SLOPE, *(at.start + index for term, at in model.places for index in term.positive)]
+    excess = max(2 * abs(steps[index]) / values[index] for index in positive)
+    return step / excess if excess > 1 else step
 
 
 def _solved(normal: Array, right: Array, free: Mask) -> Array:

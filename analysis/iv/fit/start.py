@@ -1,38 +1,56 @@
-"""A first model, from the data alone."""
+"""A rough model of one side, from its outline alone: the diode's entry in the competition."""
 
 import math
 
 import numpy as np
 
-from ..screening.rise import Rise
-from .model import Model
+from ..noise import Scale
+from ..points import LEAST_POINTS
+from ..screening.sides import Rise, Side
+from .model import CONDUCTANCE, OFFSET, Model, Solution
+from .solver import Problem, minimise
+
+_ROUGH = 0.03  # the share by which a real diode may leave the equation over a whole sweep
 
 
-def first_model(rise: Rise, top: float = math.inf) -> Model:
+def rough_fit(side: Side) -> Solution:
+    """At the side's outline. Glitches and stretches that follow another law hardly pull it."""
+    current = side.current + side.zero
+    scale = Scale(side.zero, side.corner)
+    weights = np.full(len(current), 1 / _ROUGH)
+    problem = Problem(side.voltage, current, scale, scale(current), weights)
+    free = np.ones(5, dtype=bool)
+    free[CONDUCTANCE] = len(current) > LEAST_POINTS + 1
+    free[OFFSET] = len(current) > LEAST_POINTS + 2 and not side.zero_read
+    return minimise(problem, problem.solved(first_model(side)), free, enough=1.0, robust=True)
+
+
+def first_model(side: Side, top: float = math.inf) -> Model:
     """From V = knee + nVt ln(I/reference) + I Rs, which is linear in all three, up to `top`."""
-    last = max(int(rise.voltage.searchsorted(top, "right")), 3)
-    first = min(int(rise.voltage.searchsorted(rise.low)), last - 3)
-    voltage, current = rise.voltage[first:last], rise.current[first:last]
-    reference = float(np.interp(rise.high, rise.voltage, rise.current))
-    scaled = current / reference
-    design = np.array([np.ones(len(scaled)), np.log(scaled), scaled / scaled.max()])
+    clear = side.clear
+    rise = side.rise or Rise(clear.voltage[0], clear.voltage[max(clear.size // 3, 1)], 0.0, 0.0)
+    last = max(int(clear.voltage.searchsorted(top, "right")), 3)
+    first = max(min(int(clear.voltage.searchsorted(rise.low)), last - 3), 0)
+    voltage, current = clear.voltage[first:last], clear.current[first:last]
+    below, reference = np.interp([rise.low, rise.high], *clear).tolist()
+    width = rise.high - rise.low
+    steepest = width / max(math.log(reference / below), 0.1)
+    logarithm, largest = np.log(current / reference), float(current[-1])
     # The steepest stretch counts most, as the top of a real curve seldom follows one Rs.
-    weights = 1 / (1 + np.maximum(voltage - rise.high, 0) / max(rise.high - rise.low, 1e-6))
-    knee, slope, drop = np.linalg.lstsq((design * weights).T, voltage * weights)[0]
-    steepest = _slope_between(rise)
-    if not (drop >= 0 and 0.3 * steepest < slope < 1.2 * steepest):
+    weights = 1 / (1 + np.maximum(voltage - rise.high, 0) / width)
+    design = np.array([weights, logarithm * weights, current * weights / largest])
+    normal = design @ design.T * (1 + 1e-10 * np.eye(3)) + 1e-30 * np.eye(3)
+    knee, slope, drop = np.linalg.solve(normal, design @ (voltage * weights)).tolist()
+    if not (drop >= 0 and 0.1 * steepest < slope < 1.2 * steepest):
         knee, slope = rise.high, steepest
-        drop = max(voltage[-1] - knee - slope * math.log(scaled[-1]), 0.0)
+        drop = max(voltage[-1] - knee - slope * logarithm[-1], 0.0)
     # I0 may not pass the smallest currents by much, or the start is far from the data.
-    knee = max(knee, 0.5 * slope)
-    values = [knee, slope, drop / current.max(), 0.0, rise.baseline]
-    model = Model(np.array(values, dtype=float), reference)
-    low = slice(0, max(first // 2, 1))
-    excess = rise.current[low] + rise.baseline - model.solve(rise.voltage[low]).current
-    values[3] = max(float((excess / rise.voltage[low]).min()), 0.0)
-    return model.with_values(np.array(values, dtype=float))
-
-
-def _slope_between(rise: Rise) -> float:
-    low, high = np.interp([rise.low, rise.high], rise.voltage, rise.current)
-    return (rise.high - rise.low) / max(math.log(high / low), 0.1) or 0.03
+    knee, resistance = max(knee, 0.5 * slope), drop / largest
+    low = clear.at(slice(0, max(first // 2, 1)))
+    bias = np.minimum(low.voltage - low.current * resistance, knee)
+    diode = reference * (np.exp((bias - knee) / slope) - math.exp(-knee / slope))
+    shunt = max(float(((low.current - diode) / low.voltage).min()), 0.0)
+    # A photocurrent, too, drops a voltage across Rs.
+    lift = -side.zero * resistance
+    values = [knee + lift, slope, resistance, shunt, side.zero - shunt * lift]
+    return Model(np.array(values), reference)

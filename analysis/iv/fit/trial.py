@@ -1,143 +1,137 @@
-"""The model fitted to one stretch of a sweep, with that stretch's own noise and glitches."""
+"""A model fitted to one stretch of the readings, and the two tests that it has to pass."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import fdtri
 
 from ...curve import Array
-from ..noise import Noise, learn_noise
-from ..smoothing import MAD_TO_SIGMA, Mask, running_median, second_differences, step_sizes
-from ..sweep import Points
+from ..smoothing import Mask
 from .model import Model, Solution
+from .readings import Readings
 from .solver import Problem, minimise
 
-_TOLERANCE = 0.005  # a model this close to the current holds, however precise the data
+TOLERANCE = 0.005  # a model this close to the current holds, however precise the data
+_WANDER = 2.0  # σ: readings also drift slowly, by up to twice as much as they scatter
 _MISFIT_SIGMAS = 4.5
-_GLITCH_SIGMAS = 5.0
-_LEAST_GLITCH = 0.01
-_LEAST_FOR_GLITCHES = 10  # points
-_ROUGH_NOISE = 0.03
+_FALSE_ALARM = 1e-5  # how often noise alone may bring in a term that is not there
+_CONVERGED = 0.02  # in χ²: a seventh of a standard error
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    points: Points
+    readings: Readings
     solution: Solution
-    noise: Noise
-    used: Mask  # all but the glitches
     free: Mask
-    least_floor: float
+
+    @classmethod
+    def fitted(cls, readings: Readings, start: Model | Solution, free: Mask) -> "Trial":
+        problem = readings.problem
+        at = problem.solved(start) if isinstance(start, Model) else start
+        # Readings that are steadier than their weights admit need χ² followed further.
+        enough = _CONVERGED * float(((readings.sigma * problem.weights) ** 2).mean())
+        return cls(readings, minimise(problem, at, free, enough=enough), free)
 
     @property
     def model(self) -> Model:
         return self.solution.model
 
-    @cached_property
+    @property
     def problem(self) -> Problem:
-        return Problem.around(self.solution, *self.points, self.noise, self.used, self.free)
+        return self.readings.problem
+
+    @property
+    def span(self) -> tuple[float, float]:
+        voltage = self.readings.points.voltage
+        return float(voltage[0]), float(voltage[-1])
 
     @cached_property
     def misses(self) -> Array:
         return self.problem.misses(self.solution)
 
     @cached_property
+    def residuals(self) -> Array:
+        """Of the points used."""
+        return (self.misses * self.problem.weights)[self.readings.used]
+
+    @cached_property
+    def jacobian(self) -> Array:
+        return self.weighted(self.solution.jacobian)
+
+    def weighted(self, rows: Array) -> Array:
+        return self.problem.weighted(self.solution, rows)[:, self.readings.used]
+
+    @cached_property
+    def noise(self) -> Array:
+        """The σ of each residual, if the model were exact."""
+        return (self.readings.sigma * self.problem.weights)[self.readings.used]
+
+    @cached_property
+    def squares(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @cached_property
+    def expected(self) -> float:
+        """The mean square that noise alone gives a residual."""
+        return float(self.noise @ self.noise) / len(self.noise)
+
+    @cached_property
+    def freedom(self) -> int:
+        return max(len(self.residuals) - int(self.free.sum()), 1)
+
+    @cached_property
+    def variance(self) -> float:
+        """The mean square that the residuals show."""
+        return max(self.squares / self.freedom, 0.5 * self.expected)
+
+    @property
+    def misfit(self) -> float:
+        """The rms share by which the model misses the current, beyond the noise."""
+        weights = self.problem.weights
+        count = len(self.noise)
+        by_chance = self.expected * (count + 3 * math.sqrt(2 * count))
+        return math.sqrt(max(self.squares - by_chance, 0) / (weights @ weights))
+
+    @cached_property
+    def waves(self) -> float:
+        """How many residuals are worth one independent point: over 1 if they run in waves."""
+        residuals, count = self.residuals, len(self.residuals)
+        correlation = float(residuals[1:] @ residuals[:-1]) / max(
+            self.squares, count * self.expected
+        )
+        if not correlation > 2.5 / math.sqrt(count):
+            return 1.0
+        return max(min((1 + correlation) / (1 - correlation), count / 3), 1.01)
+
+    @cached_property
     def holds(self) -> bool:
         """No run of points leaves the model by more than both its noise and the tolerance."""
-        weights = self.problem.weights[self.used]
-        count = len(weights)
+        weights, count = self.problem.weights[self.readings.used], len(self.residuals)
         sums = np.zeros((2, count + 1))
-        np.cumsum([self.misses[self.used] * weights, weights], axis=1, out=sums[:, 1:])
+        allowed = TOLERANCE * weights + _WANDER * self.noise
+        np.cumsum([self.residuals, allowed], axis=1, out=sums[:, 1:])
         # Many points give chance many tries, and few points tell their noise poorly.
         threshold = max(_MISFIT_SIGMAS, math.sqrt(2 * math.log(count)) + 1.7) + 10 / count
         length = 2
         while length <= max(count // 2, 2):
-            signal, weight = np.abs(sums[:, length:] - sums[:, :-length])
-            if (signal > np.maximum(threshold * math.sqrt(length), _TOLERANCE * weight)).any():
+            signal, tolerated = np.abs(sums[:, length:] - sums[:, :-length])
+            if not (signal <= np.maximum(threshold * math.sqrt(length), tolerated)).all():
                 return False
             length *= 3
         return True
 
     def lead_over(self, other: "Trial") -> float:
-        """By how much its χ² is the smaller, with its own weights for both."""
-        ours, theirs = self.misses * self.problem.weights, self.problem.residuals(other.solution)
-        return float(theirs @ theirs - ours @ ours)
+        """By how much its χ² is the smaller on the same readings, in units of what is left."""
+        closer = min(self, other, key=lambda trial: trial.squares)
+        return (other.squares - self.squares) / (closer.variance * closer.waves)
 
-    def refitted(self, enough: float, robust: bool = False) -> "Trial":
-        found = minimise(self.problem, self.solution, enough=enough, robust=robust)
-        return self if found is self.solution else replace(self, solution=found)
+    def beats(self, simpler: "Trial") -> bool:
+        """Fisher's test, with waves in the residuals counted as fewer points."""
+        added = max(int(self.free.sum() - simpler.free.sum()), 1)
+        freedom = max(self.freedom / self.waves, 2.0)
+        return self.lead_over(simpler) > added * fdtri(added, freedom, 1 - _FALSE_ALARM)
 
-    def in_other_form(self, thermal: float) -> "Trial":
-        model = Model(
-            self.model.values, self.model.reference, None if self.model.thermal else thermal
-        )
-        start = model.solve(self.points.voltage)
-        return replace(self, solution=minimise(self.problem, start, enough=0.03))
-
-    def with_noise(self, *, of_differences: bool) -> "Trial":
-        """Differences between neighbours tell the noise even where the model is off."""
-        at, used = self.solution, self.used
-        misses, current, conductance = self.misses[used], at.current[used], at.conductance[used]
-        if of_differences:
-            misses = second_differences(misses)
-            current, conductance = current[1:-1], conductance[1:-1]
-        errors = misses * np.hypot(self.noise.corner, current)
-        noise = learn_noise(errors, current, conductance, self.model.slope, self.least_floor)
-        return replace(self, noise=noise)
-
-
-def first_trial(
-    points: Points, start: Model, floor: float, least_floor: float, free: Mask
-) -> Trial:
-    """A rough fit that glitches cannot pull."""
-    solution = start.solve(points.voltage)
-    smallest = float(np.abs(solution.current[points.voltage > 0] - start.offset).min())
-    rough = Noise(max(floor, least_floor, 0.1 * _ROUGH_NOISE * smallest, 1e-60), _ROUGH_NOISE)
-    everything = np.ones(points.size, dtype=bool)
-    return Trial(points, solution, rough, everything, free, least_floor).refitted(0.3, robust=True)
-
-
-def settled(trial: Trial, thermal: float | None) -> Trial:
-    """Learns the noise, drops the glitches and, if the form does not hold, tries the other."""
-    if (suspects := _suspects(trial.misses)).any():
-        trial = replace(trial, used=~suspects)
-    trial = _without_glitches(trial.with_noise(of_differences=True).refitted(0.3))
-    if thermal and not (trial.holds and trial.used[:3].all()):
-        other = trial.in_other_form(thermal)
-        if trial.lead_over(other) < 0:
-            trial = _without_glitches(other.with_noise(of_differences=True).refitted(0.3))
-    return trial
-
-
-def _suspects(misses: Array) -> Mask:
-    """Judged by their neighbours alone, before the noise is known."""
-    if len(misses) < _LEAST_FOR_GLITCHES:
-        return np.zeros(len(misses), dtype=bool)
-    sigma = MAD_TO_SIGMA / 2**0.5 * running_median(step_sizes(misses), 15)
-    return np.abs(misses - running_median(misses, 5)) > 6 * sigma + _LEAST_GLITCH
-
-
-def _without_glitches(trial: Trial) -> Trial:
-    for _ in range(3):
-        used = ~_glitches(trial)
-        if (used == trial.used).all():
-            break
-        trial = replace(trial, used=used).with_noise(of_differences=True).refitted(0.3)
-    return trial
-
-
-def _glitches(trial: Trial) -> Mask:
-    """Far from the model and from their neighbours too, which a smooth misfit is not."""
-    count, misses = trial.points.size, trial.misses
-    threshold = max(_GLITCH_SIGMAS, math.sqrt(2 * math.log(count)) + 1.3) + 20 / count
-    limit = np.maximum(threshold / trial.problem.precision, _LEAST_GLITCH)
-    far = np.abs(misses) > limit
-    if count < _LEAST_FOR_GLITCHES or not far.any():
-        return np.zeros(count, dtype=bool)
-    trend = running_median(misses, 5)
-    apart = np.abs(misses - trend)
-    for end, inner in ((0, slice(1, 3)), (-1, slice(-2, -4, -1))):
-        nearer, farther = misses[inner]
-        apart[end] = min(apart[end], abs(misses[end] - 2 * nearer + farther))
-    return far & (apart > 0.7 * limit)
+    def refitted(self, start: Model, free: Mask | None = None) -> "Trial":
+        return Trial.fitted(self.readings, start, self.free if free is None else free)

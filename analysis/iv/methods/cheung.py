@@ -13,7 +13,7 @@ from ...results import MethodResult, NotApplicableError, Plot, Window
 from ..parameters import from_saturation, from_slope, resistance
 from ..smoothing import Mask
 from ..study import Forward, Study
-from ..sweep import Sweep
+from ..sweep import Screened
 from . import classic
 from .lines import correlated_line, weighted_line
 
@@ -44,7 +44,7 @@ def _h_line(points: Forward, slope: float, log_emission: float = 0.0) -> Line:
     return weighted_line(points.current, h, errors)
 
 
-def _parameters(sweep: Sweep, points: Forward) -> Parameters:
+def _parameters(sweep: Screened, points: Forward) -> Parameters:
     first = _derivative_line(points)
     slope, slope_error = first.intercept, first.intercept_error
     second = _h_line(points, slope)

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ....common.quantities import format_quantity
 from ...curve import Notice
 from ...estimates import Parameters
 from ...method import Method
 from ...results import MethodResult, NotApplicableError, Parameter, Plot, Window
-from ..fit.diagnosis import is_photocurrent
 from ..smoothing import Mask, scatter, thinned
 from ..study import Study
 from ..sweep import ZERO_BIAS, Points
@@ -20,6 +18,7 @@ from .classic import split
 from .lowering import OHMIC, lowering
 
 _STATED = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)  # V
+_SOFT = 5.0  # the least exponent of the voltage; a lowered barrier seldom gives so much
 
 
 def reverse(study: Study, window: Window | None) -> MethodResult:
@@ -39,6 +38,7 @@ def reverse(study: Study, window: Window | None) -> MethodResult:
     names = "reverse", "Reverse leakage", "Voltage (V)", study.sweep.current_label
     plots = (Plot(*names, traces, y_log=True, window=span), *law.plots) if traces else ()
     warnings = tuple(_warnings(study, parameters, law.details["mechanism"]))
+    warnings += () if knees else tuple(_softness(study, part))
     return MethodResult(parameters | law.parameters, span, warnings, plots, details | law.details)
 
 
@@ -94,6 +94,21 @@ def _current_at(study: Study, side: Points, volts: float) -> Parameter:
     return Parameter(value, error, study.sweep.current_unit)
 
 
+def _softness(study: Study, part: Points) -> Iterator[Notice]:
+    """A breakdown with no onset to give: steep all the way, as in a Zener diode of a few volts."""
+    voltage, current = part
+    half = float(np.interp(voltage[-1] / 2, voltage, current))
+    if voltage[0] > voltage[-1] / 2 or not half > 10 * study.noise.floor:
+        return
+    forward = float(study.points.current[-1]) if study.fit and study.fit.tells_slope else 0.0
+    if current[-1] > max(half * 2**_SOFT, 0.01 * forward):
+        yield Notice(
+            "soft_breakdown",
+            f"the reverse current grows as the power {math.log2(current[-1] / half):.2g} of the "
+            "voltage, with no sharp onset: a soft breakdown, or tunnelling",
+        )
+
+
 def _warnings(study: Study, found: Parameters, mechanism: str) -> Iterator[Notice]:
     sweep = study.sweep
     if sweep.kind != "reverse":
@@ -106,11 +121,6 @@ def _warnings(study: Study, found: Parameters, mechanism: str) -> Iterator[Notic
             "the reverse current is ohmic; only a forward sweep can tell a diode from a resistor"
         )
         yield Notice("ohmic_leakage", message)
-    voltage, current = sweep.points.at(slice(-2, None))
-    lit = is_photocurrent(-current[1], sweep.floor, sweep.current_unit)
-    if lit and abs(voltage[1]) < ZERO_BIAS and current[1] < 0.1 * current[0]:
-        size = format_quantity(current[1], sweep.current_unit, 3)
-        yield Notice("light", f"{size} flows at zero bias: light on the sample adds to the leakage")
 
 
 METHOD = Method(

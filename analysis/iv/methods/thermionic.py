@@ -13,7 +13,7 @@ from ...results import MethodResult, NotApplicableError, Plot, Trace, Window
 from ..parameters import from_saturation, from_slope
 from ..smoothing import Mask, median
 from ..study import Forward, Study
-from ..sweep import Sweep
+from ..sweep import Screened
 from .classic import LEAST_POINTS, at_least, estimate, line_over, slopes, split
 from .lines import weighted_line
 
@@ -49,17 +49,17 @@ def _plateau(study: Study) -> Mask:
     return points.trusted & points.inside(points[used].span)
 
 
-def _ordinate(sweep: Sweep, points: Forward) -> Array:
+def _ordinate(sweep: Screened, points: Forward) -> Array:
     if thermal := sweep.thermal:
         return np.log(points.current / -np.expm1(-points.voltage / thermal))
     return np.log(points.current)
 
 
-def _line(sweep: Sweep, points: Forward) -> Line:
+def _line(sweep: Screened, points: Forward) -> Line:
     return weighted_line(points.voltage, _ordinate(sweep, points), points.error)
 
 
-def _parameters(sweep: Sweep, points: Forward) -> Parameters:
+def _parameters(sweep: Screened, points: Forward) -> Parameters:
     line = _line(sweep, points)
     if line.slope <= 0:
         raise NotApplicableError("the current does not rise in the window")
@@ -67,7 +67,7 @@ def _parameters(sweep: Sweep, points: Forward) -> Parameters:
     return found | from_saturation(sweep, line.intercept, line.intercept_error)
 
 
-def _plot(sweep: Sweep, points: Forward, used: Mask) -> Plot:
+def _plot(sweep: Screened, points: Forward, used: Mask) -> Plot:
     part = points[used]
     line = line_over(part.voltage, _line(sweep, part))
     quantity = "J" if sweep.per_area else "I"

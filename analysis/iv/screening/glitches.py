@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..points import Points
 from ..smoothing import Mask, deglitched, running_median, step_sizes
-from ..sweep import Points
 
 _LEAST_POINTS = 8
 _WILD = 10.0  # times the usual step between neighbours

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...curve import Array
+from ..points import Points
 from ..smoothing import Indices, Mask, means, median, running_median, scatter
-from ..sweep import Points
 
 _SAME_VOLTAGE = 1e-9  # of the span
 _LEAST_HYSTERESIS = 0.03

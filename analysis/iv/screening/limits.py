@@ -4,18 +4,21 @@ import math
 
 import numpy as np
 
+from ...curve import Array
+from ..points import LEAST_POINTS, Points
 from ..smoothing import deglitched, median, scatter
-from ..sweep import Points
 
 _TIED = 3e-4  # readings at a limit agree at least this well, unless they are noisy
-_SAME_VOLTAGE = 2e-4
+_SAME_VOLTAGE = 2e-4  # likewise, at a limit of voltage
+_NEAR = 0.7  # of the level: the readings that give its noise
+_STALLED = 0.15  # of the growth that was to be expected
+_ABRUPT = 0.85  # of its largest I/V, which a current keeps until it meets a limit
 
 
 def plateau_start(side: Points, floor: float) -> int:
     """The index at which a plateau ends one side of a sweep, turned positive; else its length."""
-    count = side.size
-    if count < 5:
-        return count
+    if side.size < LEAST_POINTS:
+        return side.size
     return min(_flat_current(side, floor), _flat_voltage(side))
 
 
@@ -24,30 +27,45 @@ def _flat_current(side: Points, floor: float) -> int:
     level = median(current[-3:] if side.size < 40 else current[-5:])
     if not level > 10 * floor:
         return side.size
-    tied = np.abs(current / level - 1) < _TIED
-    top = current[current > 0.7 * level][-200:]
-    noise = scatter(top) / level if len(top) >= 6 and tied[-8:].sum() < 4 else 0.0
+    tied = np.count_nonzero(np.abs(current[-8:] / level - 1) < _TIED)
+    top = current[current > _NEAR * level][-200:]
+    noise = scatter(top) / level if len(top) >= 6 and tied < 4 else 0.0
     tolerance = max(_TIED, 3 * noise)
     smooth = deglitched(current)
     start = int(np.argmax(smooth >= level * (1 - tolerance)))
     flat = current[start:]
     if start < 3 or len(flat) < 2 or voltage[start] <= 0:
         return side.size
-    # Short of a limit, forward current grows at least in proportion to the voltage.
-    expected = math.log(voltage[-1] / voltage[start])
-    steady = np.count_nonzero(np.abs(flat / level - 1) < 1.5 * tolerance) / len(flat) > 0.6
+    expected = _exponent(voltage[:start], smooth[:start], tolerance)
+    expected *= math.log(voltage[-1] / voltage[start])
     half = len(flat) // 2
-    level_halves = median(flat[-half:]) / median(flat[:half]) - 1 < 0.15 * expected
-    if not (steady and level_halves and expected > 3 * tolerance):
+    growth = median(flat[-half:]) / median(flat[:half]) - 1
+    if not (expected > 3 * tolerance and growth < _STALLED * expected):
         return side.size
-    if len(flat) < 4 and (np.ptp(flat) > _TIED * level or (len(flat) == 2 and expected < 0.004)):
-        return side.size
-    # A reverse current levels off too, but gradually: its I/V has long been falling.
-    earlier = (voltage[:start] > 0) & (smooth[:start] > 0.2 * level)
-    chords = smooth[:start][earlier] / voltage[:start][earlier]
-    abrupt = not earlier.any() or chords[-1] > 0.85 * chords.max()
-    abrupt = abrupt and voltage[np.argmax(smooth > 0.8 * level)] > 0.7 * voltage[start - 1]
-    return start if abrupt and smooth[start // 2] < 0.7 * level else side.size
+    # Most readings lie at the level; if they are few, all must, or chance could have done it.
+    if len(flat) < 4:
+        steady = np.ptp(flat) < _TIED * level and (len(flat) > 2 or expected > 10 * _TIED)
+    else:
+        steady = np.count_nonzero(np.abs(flat / level - 1) < 1.5 * tolerance) > 0.6 * len(flat)
+    return start if steady and _meets_it_abruptly(voltage, smooth, start, level) else side.size
+
+
+def _exponent(voltage: Array, current: Array, tolerance: float) -> float:
+    """How I grew with V up to the plateau. Forward current grows at least in proportion."""
+    back = max(len(voltage) - 4, 0)
+    if not (voltage[back] > 0 and current[-1] > (1 + 5 * tolerance) * current[back] > 0):
+        return 1.0
+    return max(math.log(current[-1] / current[back]) / math.log(voltage[-1] / voltage[back]) / 2, 1)
+
+
+def _meets_it_abruptly(voltage: Array, current: Array, start: int, level: float) -> bool:
+    """A reverse current levels off too, but gradually: its I/V has long been falling."""
+    earlier = (voltage[:start] > 0) & (current[:start] > 0.2 * level)
+    chords = current[:start][earlier] / voltage[:start][earlier]
+    if earlier.any() and chords[-1] < _ABRUPT * chords.max():
+        return False
+    late = voltage[np.argmax(current > 0.8 * level)] > _NEAR * voltage[start - 1]
+    return bool(late and current[start // 2] < _NEAR * level)
 
 
 def _flat_voltage(side: Points) -> int:

@@ -1,4 +1,4 @@
-"""From an I-V curve as it came to sound points with forward bias positive, saying what was done."""
+"""From an I-V curve as it came to valid points with forward bias positive, saying what was done."""
 
 import numpy as np
 
@@ -7,52 +7,57 @@ from ....common.status import UNUSABLE, Status
 from ...curve import Curve
 from ...findings import Findings
 from ...materials import Properties, properties_of
-from ..smoothing import Mask, median, scatter, second_differences
-from ..sweep import Points, Sweep
+from ..noise import floor_near_zero, floor_of_the_falls, resolution
+from ..points import LEAST_POINTS, Points
+from ..smoothing import Mask, median
+from ..sweep import Screened, Sign
 from . import history, signs
 from .glitches import wild_points
+from .kinds import Context, Explanation, Hints, judge
 from .limits import plateau_start
-from .rectification import LEAST_POINTS, Context, Hints, Sign, Verdict, judge
+from .sides import current_at_zero
 
 _LARGEST_READING = 1e20  # meters write 9.9e37 for an overflow
 _AT_THE_LIMIT = 0.995
 _LEAKY_DIODE = 0.06  # V: a short reaches the limit sooner
 
 
-def screen(curve: Curve, findings: Findings, hints: Hints) -> Sweep:
+def screen(curve: Curve, findings: Findings, hints: Hints) -> Screened:
     properties = properties_of(curve.device)
     per_area = curve.per_area and not properties.area
     unit = "A/cm²" if per_area else "A"
     taken, limited = _readings(curve, properties, unit, findings)
-    taken = _with_true_signs(taken, findings)
-    points = history.merged(taken)
+    taken, points, floor = _with_true_signs(taken, findings)
     repeats = taken.size - points.size
-    resolution = _resolution(points)
-    floor = max(_floor(points), resolution / 12**0.5)
-    sound = ~_at_a_plateau(points, floor, unit, findings)
-    points, flat = points.at(sound), points.at(~sound)
+    step = resolution(points.current)
+    floor = max(floor, floor_of_the_falls(*points), step / 12**0.5)
+    flat = _at_a_plateau(points, floor, unit, findings)
+    points, plateau = points.at(~flat), points.at(flat)
     wild = wild_points(points, floor)
     points, glitches = points.at(~wild), points.at(wild)
-    left_out = signs.signed(limited, 0.0).joined(flat, glitches)
+    left_out = signs.signed(limited, 0.0).joined(plateau, glitches)
 
     p_type = properties.carrier == "p" and not properties.carrier_assumed
     named = properties.material is not None
-    verdict = judge(points, Context(floor, per_area, p_type, named, hints))
+    zero = current_at_zero(points, floor) if points.size >= LEAST_POINTS else 0.0
+    verdict = judge(points, Context(floor, zero, per_area, p_type, named, hints))
     if verdict.kind == "too_short" and limited.size >= max(points.size, LEAST_POINTS):
         verdict = _all_limited(limited, named)
-    _tell_polarity(verdict, p_type, findings)
+    _tell_verdict(verdict, p_type or bool(hints.stated), findings)
     sign = verdict.polarity
-    return Sweep(
+    return Screened(
         points=points.turned(sign),
         left_out=left_out.turned(sign),
         glitches=sign * glitches.voltage,
         branches=_branches(taken, points, repeats, floor, sign, findings),
         floor=floor,
-        resolution=resolution,
+        resolution=step,
+        zero=sign * zero,
         kind=verdict.kind,
         why_no_diode=verdict.why or "the sweep has no forward bias",
-        doubt=verdict.doubt,
-        rise=verdict.rise,
+        side=verdict.side,
+        rough=verdict.rough,
+        device=curve.device,
         temperature=curve.temperature,
         per_area=per_area,
         properties=properties,
@@ -96,50 +101,27 @@ def _tell_limit(count: int, limit: str, findings: Findings) -> None:
     findings.warn("compliance", f"{counted(count, f'at the {limit} limit')} left out")
 
 
-def _all_limited(limited: Points, named: bool) -> Verdict:
+def _all_limited(limited: Points, named: bool) -> Explanation:
     why = "nearly every point is at the source's limit"
     if named and limited.voltage.max() < -_LEAKY_DIODE:
-        return Verdict("too_short", 1, f"{why}: the leakage needs a higher one")
-    return Verdict("not_rectifying", 1, f"{why}: a short, an open, or a limit set too low")
+        return Explanation("too_short", 1, f"{why}: the leakage needs a higher one")
+    return Explanation("not_rectifying", 1, f"{why}: a short, an open, or a limit set too low")
 
 
-def _with_true_signs(taken: Points, findings: Findings) -> Points:
-    if taken.size < 2:
-        return taken
-    ordered = history.merged(taken)
-    if (crossing := signs.unsigned_below(ordered)) is not None:
+def _with_true_signs(taken: Points, findings: Findings) -> tuple[Points, Points, float]:
+    """The points in the order taken, and sorted; and a first estimate of their noise floor."""
+    points = history.merged(taken)
+    if points.size < 2:
+        return taken, points, 0.0
+    if (crossing := signs.unsigned_below(points)) is not None:
         message = "the currents have no sign; it was restored from the voltage"
         findings.warn("unsigned_current", message)
-        return signs.signed(taken, crossing)
-    if signs.runs_backwards(ordered):
+        taken, points = signs.signed(taken, crossing), signs.signed(points, crossing)
+    floor = floor_near_zero(*points)
+    if crossing is None and signs.runs_backwards(points, floor):
         findings.understood["current sign"] = "opposite to the voltage's, so it was turned round"
-        return Points(taken.voltage, -taken.current)
-    return taken
-
-
-def _resolution(points: Points) -> float:
-    """The step of currents that were rounded, seen where the smallest of them repeat."""
-    smallest = points.current[np.abs(points.current).argsort()[:12]].tolist()
-    if len(smallest) - len(set(smallest)) < 3:
-        return 0.0
-    levels = np.unique(points.current)
-    step = float(np.diff(levels).min()) if len(levels) > 1 else 0.0
-    multiples = levels[np.argsort(np.abs(levels))[:5]] / (step or 1.0)
-    on_a_grid = np.abs(multiples).max() < 1e4 and np.allclose(multiples, multiples.round(), 0, 0.01)
-    return step if on_a_grid else 0.0
-
-
-def _floor(points: Points) -> float:
-    """The noise near zero bias; where the curve's own bend hides it, the most that it can be."""
-    if points.size < LEAST_POINTS:
-        return 0.0
-    count = max(14, points.size // 20)
-    nearest = np.sort(np.abs(points.voltage).argsort(kind="stable")[:count])
-    current = points.current[nearest]
-    bends = second_differences(current)
-    if np.count_nonzero(bends[1:] * bends[:-1] < 0) / (len(bends) - 1) >= 0.4:
-        return min(scatter(current), 0.3 * float(np.abs(current).max()))
-    return 0.1 * float(np.abs(bends).min())
+        taken, points = (Points(item.voltage, -item.current) for item in (taken, points))
+    return taken, points, floor
 
 
 def _at_a_plateau(points: Points, floor: float, unit: str, findings: Findings) -> Mask:
@@ -155,16 +137,20 @@ def _at_a_plateau(points: Points, floor: float, unit: str, findings: Findings) -
     return flat
 
 
-def _tell_polarity(verdict: Verdict, p_type: bool, findings: Findings) -> None:
+def _tell_verdict(verdict: Explanation, expected: bool, findings: Findings) -> None:
+    """`expected`: that forward bias may be a negative voltage."""
+    if verdict.rival:
+        message = f"the curve was taken for {verdict.words}, but could be {verdict.rival.words}"
+        findings.warn("ambiguous_curve", message)
     findings.polarity = verdict.polarity
     side = "positive" if verdict.polarity > 0 else "negative"
     if verdict.kind == "reverse":
         findings.understood["polarity"] = f"reverse bias only; forward would be {side} voltage"
     elif verdict.kind in ("diode", "partial"):
         findings.understood["polarity"] = f"forward bias is {side} voltage"
-    if verdict.polarity > 0 or p_type:
+    if verdict.polarity > 0 or expected:
         return
-    if verdict.kind == "diode":
+    if verdict.kind in ("diode", "partial"):
         message = "forward bias is negative voltage: a p-type sample, or swapped leads"
         findings.warn("polarity", message)
     elif verdict.kind == "reverse":

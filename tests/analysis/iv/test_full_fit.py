@@ -6,19 +6,33 @@ from random_diodes import Diode
 
 from diodelab.analysis import Device
 from diodelab.analysis.iv import analyze_iv, quick_estimate
+from diodelab.analysis.iv.fit.effects.collection import Collection
+from diodelab.analysis.iv.fit.effects.resistance_drift import ResistanceDrift
+from diodelab.analysis.iv.fit.effects.second_diode import SecondDiode
+from diodelab.analysis.iv.fit.effects.voltage_offset import VoltageOffset
 from diodelab.analysis.iv.fit.model import Model
 from support.iv import assert_recovers, codes, message, simulated, values, volts
 
+TERMS = {
+    "none": (),
+    "second diode": (SecondDiode(), -13.0, 12.0),
+    "drift": (ResistanceDrift(3e-3, (1, 2)), 5.0, -2.0),
+    "voltage offset": (VoltageOffset(), 0.004),
+    "collection at the junction": (Collection(1e-4), 1.2, 0.05),
+    "collection at the terminals": (Collection(1e-4, outside=True), 1.2, 0.05),
+}
+
 
 @pytest.mark.parametrize("thermal", [None, 0.026])
-@pytest.mark.parametrize("second", [[], [-13.0, 12.0]])
-def test_the_jacobian_matches_finite_differences(thermal, second):
-    model = Model(np.array([0.2, 0.04, 300.0, 1e-6, -1e-8, *second]), 1e-4, thermal)
-    voltage = volts(0, 1, 0.05)
-    for index, row in enumerate(model.solve(voltage).jacobian()):
+@pytest.mark.parametrize("term", TERMS.values(), ids=TERMS)
+def test_the_jacobian_matches_finite_differences(thermal, term):
+    model = Model(np.array([0.2, 0.04, 300.0, 1e-6, -1e-5]), 1e-4, thermal)
+    points = volts(0, 1, 0.05), model.solve(volts(0, 1, 0.05)).current
+    model = model.with_term(*term) if term else model
+    for index, row in enumerate(model.solve(*points).jacobian):
         step = np.zeros(len(model.values))
-        step[index] = 1e-4 * model.values[index]
-        up, down = (model.with_values(model.values + s).solve(voltage) for s in (step, -step))
+        step[index] = 1e-3 * model.values[index]
+        up, down = (model.with_values(model.values + s).solve(*points) for s in (step, -step))
         expected = (up.current - down.current) / (2 * step[index])
         np.testing.assert_allclose(row, expected, rtol=1e-3, atol=1e-4 * np.abs(expected).max())
 

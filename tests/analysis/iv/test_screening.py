@@ -193,7 +193,6 @@ def test_a_devices_other_sweep_settles_what_one_sweep_cannot():
         simulated("cr-si", voltage, 77, source="run", material=None, name="D1")
         for voltage in (volts(0, 0.5), volts(0, -0.3), volts(-0.06, 0.06, 0.002))
     )
-    assert "ideality" in analyze_iv(back).best
     assert codes(analyze_iv(fine)) & {"not_rectifying", "polarity"}
     lifted = replace(fine, current=fine.voltage / 1e3)
     first, second, third, fourth = analyze([forward, back, fine, lifted]).curves
