@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from ..budget import Shift, shifts, with_budget
 from ..curve import Curve
@@ -12,6 +12,8 @@ from .fit.fit import Fit
 from .fit.model import CONDUCTANCE, RESISTANCE, SLOPE
 from .sweep import Screened
 from .systematic import shifted_values
+
+_shifts = lru_cache(maxsize=1)(shifts)  # every method of a curve asks for the same
 
 
 def from_slope(sweep: Screened, slope: float, stderr: float) -> Parameters:
@@ -57,5 +59,5 @@ def with_stated_errors(found: Parameters, curve: Curve) -> Parameters:
             name: replace(item, stderr=math.hypot(item.stderr, warmer[name] - item.value))
             for name, item in found.items()
         }
-    moved = shifts(curve.device, curve.accuracy)
+    moved = _shifts(curve.device, curve.accuracy)
     return with_budget(found, moved, partial(shifted_values, found, curve))

@@ -19,7 +19,8 @@ _MOST_GATHERED = 5000  # below this, calling SciPy costs more than the work
 
 def median(values: Array) -> float:
     """Several times faster than NumPy's on the short arrays met here."""
-    ordered, count = np.sort(values), len(values)
+    ordered, count = values.copy(), len(values)
+    ordered.sort()
     return float(ordered[count // 2] + ordered[(count - 1) // 2]) / 2
 
 
@@ -62,6 +63,14 @@ def step_sizes(values: Array) -> Array:
     return np.concatenate([steps, steps[-1:]])
 
 
+def differences(values: Array) -> Array:
+    """As `numpy.gradient` gives them, in a fifth of its time."""
+    found = np.empty(len(values))
+    found[1:-1] = (values[2:] - values[:-2]) / 2
+    found[0], found[-1] = values[1] - values[0], values[-1] - values[-2]
+    return found
+
+
 def second_differences(values: Array) -> Array:
     """Scaled so that white noise keeps its size, while anything smooth all but vanishes."""
     return (values[2:] + values[:-2] - 2 * values[1:-1]) / 6**0.5
@@ -80,7 +89,10 @@ def means(values: Array, starts: Indices) -> Array:
 
 
 def sizes(starts: Indices, count: int) -> Indices:
-    return np.append(starts[1:], count) - starts
+    found = -starts
+    found[:-1] += starts[1:]
+    found[-1] += count
+    return found
 
 
 def condensed(values: Array, most: int) -> Array:

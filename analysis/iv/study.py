@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..curve import Array
+from ..estimates import Parameters
 from ..results import NotApplicableError, Window
 from .fit.fit import Fit, fit_sweep
 from .fit.model import OFFSET, Solution
 from .noise import Noise, noise_without_model
 from .offsets import Offset, offset_of
+from .parameters import of_fit
 from .points import ZERO_BIAS, Points
 from .smoothing import Indices, Mask, means, sizes
 from .sweep import Screened
@@ -40,7 +42,7 @@ class Forward:
         return len(self.voltage)
 
     def __getitem__(self, which: Mask | Indices | slice) -> "Forward":
-        return Forward(*(getattr(self, name)[which] for name in self.__match_args__))
+        return Forward(*[getattr(self, name)[which] for name in self.__match_args__])
 
     @property
     def span(self) -> Window:
@@ -51,7 +53,7 @@ class Forward:
 
     @cached_property
     def ideal(self) -> "Forward":
-        return replace(self, current=self.expected)
+        return self if self.current is self.expected else replace(self, current=self.expected)
 
     @cached_property
     def narrower(self) -> tuple["Forward", "Forward"]:
@@ -89,6 +91,11 @@ class Study:
             return fit_sweep(self.sweep)
         except (NotApplicableError, ArithmeticError, ValueError):
             return None
+
+    @cached_property
+    def fitted(self) -> Parameters:
+        """All of the fit's values, however poorly determined."""
+        return of_fit(self.guide, self.sweep)
 
     @cached_property
     def guide(self) -> Fit:
@@ -187,7 +194,7 @@ class Study:
         )
         trusted = (voltage >= low) & (voltage <= high) & (leak <= most_leak * expected)
         trusted &= drop < _MOST_DROP * model.slope
-        trusted &= error < max(_WORST_ERROR, 2 * float(np.nanmin(error)))
+        trusted &= error < max(_WORST_ERROR, 2 * float(np.fmin.reduce(error)))
         swing = _swing(expected, saturation, model.slope, model.thermal, model.resistance)
         found = Forward(voltage, current, error, expected, bias, swing, saturation, trusted)
         return found[(current > 0) & (error < 1)]

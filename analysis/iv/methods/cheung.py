@@ -1,21 +1,20 @@
 """Cheung and Cheung: dV/d(ln I) = I Rs + n Vt, then H = V − n Vt ln(I / S A* T²) = I Rs + n φ."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...curve import Array
 from ...estimates import Parameters
 from ...method import Method
-from ...regression import Line
 from ...results import MethodResult, NotApplicableError, Plot, Window
 from ..parameters import from_saturation, from_slope, resistance
 from ..smoothing import Mask
 from ..study import Forward, Study
 from ..sweep import Screened
 from . import classic
-from .lines import correlated_line, weighted_line
+from .lines import Line, correlated_line, weighted_line
 
 
 def cheung(study: Study, window: Window | None) -> MethodResult:
@@ -26,6 +25,7 @@ def cheung(study: Study, window: Window | None) -> MethodResult:
     return MethodResult(parameters, part.span, plots=plots, details=found.details)
 
 
+@lru_cache(maxsize=4)
 def _derivative_line(points: Forward) -> Line:
     local = classic.slopes(points)
     swing = np.interp(local.voltage, points.voltage, points.swing)
@@ -39,9 +39,9 @@ def _h(points: Forward, slope: float, log_emission: float = 0.0) -> Array:
     return points.voltage - slope * (np.log(points.current) - log_emission)
 
 
-def _h_line(points: Forward, slope: float, log_emission: float = 0.0) -> Line:
-    h, errors = _h(points, slope, log_emission), points.error * points.swing
-    return weighted_line(points.current, h, errors)
+@lru_cache(maxsize=4)
+def _h_line(points: Forward, slope: float) -> Line:
+    return weighted_line(points.current, _h(points, slope), points.error * points.swing)
 
 
 def _parameters(sweep: Screened, points: Forward) -> Parameters:
@@ -49,7 +49,7 @@ def _parameters(sweep: Screened, points: Forward) -> Parameters:
     slope, slope_error = first.intercept, first.intercept_error
     second = _h_line(points, slope)
     # H holds n, so the error of the first line passes into the second.
-    by_slope = second.influence @ -np.log(points.current)
+    by_slope = (np.array(second.influence) @ -np.log(points.current)).tolist()
     log_saturation = -second.intercept / slope
     passed_on = (by_slope[0] + log_saturation) * slope_error
     log_error = math.hypot(second.intercept_error, passed_on) / slope
@@ -76,7 +76,8 @@ def _plots(study: Study, used: Mask) -> tuple[Plot, Plot]:
     h = _h(points, first.intercept, emission or 0.0)
     shown = used | classic.worth_showing(points)
     traces = classic.split(points.current[shown], h[shown], used[shown], points.voltage[shown])
-    traces += (classic.line_over(part.current, _h_line(part, first.intercept, emission or 0.0)),)
+    second, lift = _h_line(part, first.intercept), first.intercept * (emission or 0.0)
+    traces += (classic.line_over(part.current, lambda x: second(x) + lift),)
     h_label = "H (V)" if emission is not None else "H, less a constant (V)"
     return derivative, Plot("cheung_h", "Cheung: H(I)", label, h_label, traces, window=span)
 

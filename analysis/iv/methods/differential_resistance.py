@@ -10,7 +10,7 @@ from ...method import Method
 from ...regression import fit_linear
 from ...results import MethodResult, NotApplicableError, Parameter, Plot, Trace, Window
 from ..parameters import resistance
-from ..smoothing import Mask, deglitched, means, sizes
+from ..smoothing import Mask, deglitched, differences, sizes
 from ..study import Study
 from .classic import runs, split
 from .lines import weighted_line
@@ -58,15 +58,23 @@ def _derivative(study: Study) -> Derivative:
     voltage, current = study.points
     smooth = deglitched(current)
     lag = max(len(voltage) // 200, 1)  # single steps of a dense sweep are all noise
-    padded = np.pad(smooth, lag, mode="edge")
-    steps = (padded[2 * lag :] - padded[: -2 * lag]) / (2 * lag)
-    sigma = study.noise.of(smooth, steps / np.gradient(voltage))
+    index = np.arange(len(voltage))
+    steps = (smooth.take(index + lag, mode="clip") - smooth.take(index - lag, mode="clip")) / (
+        2 * lag
+    )
+    sigma = study.noise.of(smooth, steps / differences(voltage))
     starts = runs(steps, sigma, _MOST_POINTS)
-    variance = means(sigma**2, starts) / sizes(starts, len(voltage))
-    voltage, change = means(voltage, starts), np.diff(means(current, starts))
-    error, width = np.sqrt(variance[1:] + variance[:-1]) / change, np.diff(voltage)
+    counts = sizes(starts, len(voltage))
+    voltage, current, variance = np.add.reduceat([voltage, current, sigma**2], starts, 1) / counts
+    change, width, variance = (
+        current[1:] - current[:-1],
+        voltage[1:] - voltage[:-1],
+        variance / counts,
+    )
+    error = np.sqrt(variance[1:] + variance[:-1]) / change
     found = Derivative(voltage[:-1] + width / 2, width / change, error, width)
-    return Derivative(*(column[(change > 0) & (error < _WORST_ERROR)] for column in found))
+    clear = (change > 0) & (error < _WORST_ERROR)
+    return Derivative(*(column[clear] for column in found))
 
 
 def _at_zero(study: Study, found: Derivative) -> Parameters:

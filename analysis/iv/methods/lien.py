@@ -3,20 +3,18 @@
 Cibils and Buitrago state it so. Lien, So and Nicolet write Va = γ Vt, as in Norde's function.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from ...curve import Array
 from ...estimates import Parameters
 from ...method import Method
-from ...regression import Line
 from ...results import MethodResult, NotApplicableError, Plot, Trace, Window
 from ..parameters import from_slope, resistance
 from ..study import Forward, Study
 from . import classic
-from .lines import correlated_line
-from .minima import NO_MINIMUM, find_minima
+from .lines import Line, correlated_line
+from .minima import NO_MINIMUM, Levels, find_minima
 from .norde import NEEDS_TEMPERATURE
 
 _LEVELS = 9
@@ -26,17 +24,21 @@ _LEAST_BEND = 0.2  # I Rs / nVt at the lowest minimum sought
 
 
 def lien(study: Study, window: Window | None) -> MethodResult:
-    part, lowest, highest = _reachable(study, window)
+    found = _estimate(study, window)
     if not (thermal := study.sweep.thermal):
         raise NotApplicableError(NEEDS_TEMPERATURE)
-    levels = np.linspace(lowest, highest, _LEVELS)
-    return _result(study, part, levels, thermal, ("lien", "Lien plot", "γ"))
+    return _result(study, *found, thermal, ("lien", "Lien plot", "γ"))
 
 
 def cibils(study: Study, window: Window | None) -> MethodResult:
+    return _result(study, *_estimate(study, window), 1.0, ("cibils", "Cibils plot", "Vₐ (V)"))
+
+
+@lru_cache(maxsize=1)  # the two are one method, plotted in two ways
+def _estimate(study: Study, window: Window | None) -> tuple[Forward, Levels, classic.Estimate]:
     part, lowest, highest = _reachable(study, window)
-    levels = np.geomspace(lowest, highest, _LEVELS)
-    return _result(study, part, levels, 1.0, ("cibils", "Cibils plot", "Vₐ (V)"))
+    levels = tuple(lowest * (highest / lowest) ** (step / (_LEVELS - 1)) for step in range(_LEVELS))
+    return part, levels, classic.estimate(study, part, partial(_parameters, study, levels))
 
 
 def _reachable(study: Study, window: Window | None) -> tuple[Forward, float, float]:
@@ -52,9 +54,13 @@ def _reachable(study: Study, window: Window | None) -> tuple[Forward, float, flo
 
 
 def _result(
-    study: Study, part: Forward, levels: Array, unit: float, names: tuple[str, str, str]
+    study: Study,
+    part: Forward,
+    levels: Levels,
+    found: classic.Estimate,
+    unit: float,
+    names: tuple[str, str, str],
 ) -> MethodResult:
-    found = classic.estimate(study, part, partial(_parameters, study, levels))
     minima = find_minima(part, levels)
     x, line = minima.levels / unit, _line(part, levels)
     errors = minima.log_current_error * minima.current
@@ -68,7 +74,8 @@ def _result(
     return MethodResult(parameters, part.span, plots=(plot,), details=found.details)
 
 
-def _line(points: Forward, levels: Array) -> Line:
+@lru_cache(maxsize=4)
+def _line(points: Forward, levels: Levels) -> Line:
     minima = find_minima(points, levels)
     line = correlated_line(minima.levels, minima.current, minima.spread)
     if line.slope <= 0 or line.intercept >= 0:
@@ -76,11 +83,11 @@ def _line(points: Forward, levels: Array) -> Line:
     return line
 
 
-def _parameters(study: Study, levels: Array, points: Forward) -> Parameters:
+def _parameters(study: Study, levels: Levels, points: Forward) -> Parameters:
     line = _line(points, levels)
     ohms = 1 / line.slope
     slope = -line.intercept * ohms
-    found = from_slope(study.sweep, slope, line.stderr_at(slope) * ohms)
+    found = from_slope(study.sweep, slope, line.stderr_of(1.0, slope) * ohms)
     return found | {"series_resistance": resistance(study.sweep, ohms, line.slope_error * ohms**2)}
 
 

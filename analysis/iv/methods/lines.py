@@ -1,43 +1,67 @@
-"""Weighted straight lines in closed form: the classic methods fit some fifty of them a curve."""
+"""Weighted straight lines in closed form and plain floats: the methods fit many of them a curve."""
 
-from dataclasses import replace
+import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...curve import Array
-from ...regression import Line, student_factor
+from ...regression import student_factor
 from ...results import NotApplicableError
 
+student = cache(student_factor)
 
-def weighted_line(x: Array, y: Array, errors: Array, *, at_least_stated: bool = True) -> Line:
-    """The covariance follows from the scatter, and is by default never below the stated errors'."""
-    line = _line(x, y, errors)
-    scale = line.chi_squared / line.freedom * student_factor(line.freedom) ** 2
-    return replace(line, covariance=line.covariance * max(scale, float(at_least_stated)))
+
+class Line(NamedTuple):
+    intercept: float
+    slope: float
+    intercept_error: float
+    slope_error: float
+    covariance: float  # of the two
+    influence: tuple[Array, Array]  # d(intercept)/dy and d(slope)/dy
+
+    def __call__(self, x: Array) -> Array:
+        return self.intercept + self.slope * x
+
+    def stderr_of(self, by_intercept: float, by_slope: float) -> float:
+        """The standard error of a function with these derivatives."""
+        own = math.hypot(by_intercept * self.intercept_error, by_slope * self.slope_error)
+        return math.sqrt(max(own * own + 2 * by_intercept * by_slope * self.covariance, 0.0))
+
+
+def weighted_line(x: Array, y: Array, errors: Array) -> Line:
+    """The covariance follows from the scatter, but is never below the stated errors'."""
+    line, reduced = _line(x, y, 1 / (errors * errors))
+    factor = max(math.sqrt(reduced) * student(len(x) - 2), 1.0)
+    errors_of = line.intercept_error * factor, line.slope_error * factor
+    return Line(*line[:2], *errors_of, line.covariance * factor * factor, line.influence)
 
 
 def correlated_line(x: Array, y: Array, spread: Array) -> Line:
     """For points that share errors: `spread` has a row a point and a column a source of error."""
-    line = _line(x, y, np.sqrt((spread**2).sum(axis=1)))
-    root = line.influence @ spread
-    return replace(line, covariance=root @ root.T * max(1.0, line.chi_squared / line.freedom))
+    line, reduced = _line(x, y, 1 / np.add.reduce(spread * spread, 1))
+    root = np.array(line.influence) @ spread
+    (first, shared), (_, second) = (root @ root.T * max(1.0, reduced)).tolist()
+    return Line(*line[:2], math.sqrt(first), math.sqrt(second), shared, line.influence)
 
 
-def _line(x: Array, y: Array, errors: Array) -> Line:
+def _line(x: Array, y: Array, weights: Array) -> tuple[Line, float]:
+    """With the errors that the weights imply; and χ² for each degree of freedom."""
     if len(x) < 3:
         raise NotApplicableError("the points in the window are too few or too noisy for a line")
-    weights = errors**-2
-    total = weights.sum()
-    middle = weights @ x / total
-    leverage = weights * (x - middle)
-    variance = 1 / (leverage @ (x - middle))
+    total = np.add.reduce(weights)
+    middle = weights.dot(x) / total
+    centred = x - middle
+    leverage = weights * centred
+    variance = 1 / leverage.dot(centred)
     of_slope = leverage * variance
-    influence = np.array([weights / total - middle * of_slope, of_slope])
-    coefficients = influence @ y
-    residuals = y - coefficients[0] - coefficients[1] * x
-    chi_squared = float(weights @ residuals**2)
-    if not np.isfinite(chi_squared):
+    of_intercept = weights / total - middle * of_slope
+    intercept, slope = float(of_intercept.dot(y)), float(of_slope.dot(y))
+    residuals = y - slope * x - intercept
+    squares = float((weights * residuals).dot(residuals))
+    if not math.isfinite(squares + variance):
         raise NotApplicableError("the points in the window do not determine a line")
-    shared = -middle * variance
-    covariance = np.array([[1 / total - middle * shared, shared], [shared, variance]])
-    return Line(coefficients, covariance, residuals, chi_squared, len(x) - 2, influence)
+    errors = math.sqrt(1 / total + middle * middle * variance), math.sqrt(variance)
+    line = Line(intercept, slope, *errors, float(-middle * variance), (of_intercept, of_slope))
+    return line, squares / (len(x) - 2)

@@ -1,5 +1,6 @@
 """The minimum of V − Va ln I, on which the methods of Norde, Lien and Cibils rest."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,10 @@ from ..study import Forward
 NO_MINIMUM = "the function has no minimum in the window; sweep on until Rs bends the curve"
 
 _REACH = 1.2  # in ln I, to either side of the lowest point
-_LEAST_NEIGHBOURS = 5
+_LAST_NEIGHBOUR = 4  # at least five points locate a minimum
+_RIDGE = 1 + 1e-13 * np.eye(3)
+
+Levels = tuple[float, ...]
 
 
 class Minima(NamedTuple):
@@ -24,36 +28,38 @@ class Minima(NamedTuple):
     depth_error: Array  # of V − Va ln I there
     spread: Array  # the error of the current, split by the point that it comes from
     near: Mask  # the points that located it
-
-    @property
-    def log_current_error(self) -> Array:
-        return np.sqrt((self.spread**2).sum(axis=1)) / self.current
+    log_current_error: Array
 
 
-def find_minima(points: Forward, levels: Array) -> Minima:
+@lru_cache(maxsize=8)
+def find_minima(points: Forward, wanted: Levels) -> Minima:
     """Each is located between samples, by V = a + b ln I + c I through the points around it."""
-    logarithm, smooth = np.log(points.current), np.log(points.expected)
+    levels, logarithm, smooth = np.array(wanted), np.log(points.current), np.log(points.expected)
     lowest = (points.voltage - levels[:, None] * logarithm).argmin(axis=1)
-    distance = np.abs(smooth - smooth[lowest, None])
-    reach = np.maximum(_REACH, np.sort(distance, axis=1)[:, _LEAST_NEIGHBOURS - 1])
+    centre, scale = smooth[lowest, None], points.expected[lowest]
+    distance = np.abs(smooth - centre)
+    reach = np.maximum(_REACH, np.partition(distance, _LAST_NEIGHBOUR)[:, _LAST_NEIGHBOUR])
     near = distance <= reach[:, None]
-    x = (logarithm - smooth[lowest, None]) * near
-    weights = near / (points.error * points.swing)
-    design = np.stack([weights, x * weights, np.exp(x) * weights], axis=1)
-    influence = np.linalg.inv(design @ design.transpose(0, 2, 1) * (1 + 1e-13 * np.eye(3))) @ design
-    a, b, c = (influence @ (points.voltage * weights)[:, :, None])[:, :, 0].T
-    misses = (points.voltage - a[:, None] - b[:, None] * x - c[:, None] * np.exp(x)) * weights
-    reduced = (misses**2).sum(axis=1) / (near.sum(axis=1) - 3)
-    influence *= np.sqrt(np.maximum(reduced, 1))[:, None, None]
+    design = np.empty((len(levels), 3, len(smooth)))
+    design[:, 0] = weights = near / (points.error * points.swing)
+    design[:, 1] = (logarithm - centre) * weights
+    design[:, 2] = points.current / scale[:, None] * weights
+    influence = np.linalg.inv(design @ design.transpose(0, 2, 1) * _RIDGE) @ design
+    target = points.voltage * weights
+    found = (influence @ target[:, :, None]).transpose(0, 2, 1)
+    misses = target - (found @ design)[:, 0]
+    reduced = np.add.reduce(misses * misses, 1) / (np.add.reduce(near, 1) - 3)
+    a, b, c = found[:, 0].T
     ratio = (levels - b) / c  # of the minimum's current to the lowest point's
-    scale = points.expected[lowest]
-    current, place = ratio * scale, np.log(ratio)
-    spread = -(influence[:, 1] + ratio[:, None] * influence[:, 2]) * (scale / c)[:, None]
-    at_minimum = np.stack([np.ones(len(levels)), place, ratio], axis=1)[:, None, :]
-    depth_error = np.sqrt(((at_minimum @ influence)[:, 0] ** 2).sum(axis=1))
-    found = Minima(levels, current, a + b * place + c * ratio, depth_error, spread, near)
-    real = (c > 0) & (np.abs(place) < reach) & (found.log_current_error < 0.5)
-    real &= (current > points.expected[0]) & (current < points.current[-2:].max())
-    if not real.any():
+    current, place, one = ratio * scale, np.log(ratio), 1 + 0 * ratio
+    # The derivatives, in a, b and c, of the depth and of the current.
+    gradients = np.array([[one, place, ratio], [0 * one, -scale / c, -current / c]])
+    spreads = (gradients * np.sqrt(np.maximum(reduced, 1))).transpose(2, 0, 1) @ influence
+    depth_error, error = np.sqrt(np.add.reduce(spreads * spreads, 2)).T
+    error = error / current
+    columns = levels, current, a + b * place + c * ratio, depth_error, spreads[:, 1], near, error
+    real = (c > 0) & (np.abs(place) < reach) & (error < 0.5)
+    real &= (current > points.expected[0]) & (current < max(points.current[-2:].tolist()))
+    if not (count := np.count_nonzero(real)):
         raise NotApplicableError(NO_MINIMUM)
-    return Minima._make(column[real] for column in found)
+    return Minima(*columns) if count == len(real) else Minima(*(item[real] for item in columns))

@@ -34,7 +34,9 @@ def norde(study: Study, window: Window | None) -> MethodResult:
     ideality = study.fit.model.slope / thermal
     gamma, points, minimum = _first_minimum(offered, ideality, thermal)
     part = points if window else points[minimum.near[0]]
-    found = classic.estimate(study, part, partial(_parameters, study, thermal, gamma))
+    # Where the model is exact, the minimum among all the points is the one among those near it.
+    source = points if study.fit.exact and points.trusted.all() else part
+    found = classic.estimate(study, source, partial(_parameters, study, thermal, gamma))
     details = {
         "ideality_used": ideality,
         "minimum": {
@@ -56,14 +58,14 @@ def _first_minimum(
     first = max(math.floor(ideality) + 1, 2)
     for gamma, points in itertools.product(range(first, first + _MOST_STEPS), offered):
         with suppress(NotApplicableError):
-            return gamma, points, find_minima(points, np.array([gamma * thermal]))
+            return gamma, points, find_minima(points, (gamma * thermal,))
     raise NotApplicableError(NO_MINIMUM)
 
 
 def _parameters(study: Study, thermal: float, gamma: int, points: Forward) -> Parameters:
     sweep, fit, level = study.sweep, study.guide, gamma * thermal
     slope, slope_error = fit.model.slope, fit.stderr(SLOPE)
-    minimum = find_minima(points, np.array([level]))
+    minimum = find_minima(points, (level,))
     voltage, current = float(minimum.voltage[0]), float(minimum.current[0])
     place_error, depth_error = float(minimum.log_current_error[0]), float(minimum.depth_error[0])
     drop = level - slope  # I Rs at the minimum
@@ -92,7 +94,7 @@ def _plot(study: Study, thermal: float, gamma: int, minimum: Minima, used: Mask)
         "Voltage (V)",
         "F (V)" if emission is not None else "F, less a constant (V)",
         (*classic.split(points.voltage, function, used), marker),
-        window=points[used].span,
+        window=classic.extent(points.voltage[used]),
     )
 
 

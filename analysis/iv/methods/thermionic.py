@@ -1,21 +1,19 @@
 """A line through ln[I / (1 − exp(−V/Vt))] against V, on the plateau of the local ideality."""
 
-from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...curve import Array
 from ...estimates import Parameters
 from ...method import Method
-from ...regression import Line
 from ...results import MethodResult, NotApplicableError, Plot, Trace, Window
 from ..parameters import from_saturation, from_slope
 from ..smoothing import Mask, median
 from ..study import Forward, Study
 from ..sweep import Screened
-from .classic import LEAST_POINTS, at_least, estimate, line_over, slopes, split
-from .lines import weighted_line
+from .classic import LEAST_POINTS, at_least, estimate, line_over, local_slopes, split
+from .lines import Line, weighted_line
 
 _FLATNESS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32, np.inf)  # of n(V), tried in turn
 _ENOUGH_GROWTH = 2.3  # in ln I
@@ -40,13 +38,16 @@ def _plateau(study: Study) -> Mask:
     drop = points.expected * study.guide.model.resistance / slope
     departure = np.maximum(np.abs(steepness * slope - 1), drop / (1 + drop))
     least = departure[points.trusted].min()
-    used = points.trusted
+    trusted = np.flatnonzero(points.trusted)
+    excess, growth = departure[trusted] - least, np.log(points.expected[trusted])
+    first = last = 0
     for flatness in _FLATNESS:
-        used = points.trusted & (departure <= least + flatness)
-        growth = np.ptp(np.log(points.expected[used]))
-        if used.sum() >= LEAST_POINTS and growth >= _ENOUGH_GROWTH * (flatness < 0.1):
+        flat = (excess <= flatness).nonzero()[0]
+        first, last = flat[0], flat[-1]
+        enough = _ENOUGH_GROWTH * (flatness < 0.1)
+        if len(flat) >= LEAST_POINTS and growth[last] - growth[first] >= enough:
             break
-    return points.trusted & points.inside(points[used].span)
+    return points.trusted & points.inside(points.voltage[trusted[[first, last]]].tolist())
 
 
 def _ordinate(sweep: Screened, points: Forward) -> Array:
@@ -55,6 +56,7 @@ def _ordinate(sweep: Screened, points: Forward) -> Array:
     return np.log(points.current)
 
 
+@lru_cache(maxsize=4)
 def _line(sweep: Screened, points: Forward) -> Line:
     return weighted_line(points.voltage, _ordinate(sweep, points), points.error)
 
@@ -87,8 +89,8 @@ def _plot(sweep: Screened, points: Forward, used: Mask) -> Plot:
 def _ideality_plot(study: Study, span: Window, found: Parameters) -> Plot:
     points, thermal = study.forward, study.sweep.thermal
     points = points[points.error <= max(0.2, median(points.error))]
-    plotted, expected = (np.exp(_ordinate(study.sweep, part)) for part in (points, points.ideal))
-    local = slopes(replace(points, current=plotted, expected=expected), most=120)
+    factor = -1 / np.expm1(-points.voltage / thermal) if thermal else 1.0
+    local = local_slopes(points, factor, most=120)
     level = found["ideality" if thermal else "slope_voltage"].value
     values = local.swing / (thermal or 1.0)
     shown = values < max(4 * level, 2 * values.min())  # beyond, Rs would flatten the plot

@@ -1,17 +1,14 @@
 """Werner's plot A: with G = dI/dV, G/I = (1 − G Rs) / (n Vt)."""
 
-from functools import partial
-
-import numpy as np
+from functools import lru_cache, partial
 
 from ...estimates import Parameters
 from ...method import Method
-from ...regression import Line
 from ...results import MethodResult, NotApplicableError, Plot, Window
 from ..parameters import from_slope, resistance
 from ..study import Forward, Study
 from . import classic
-from .lines import correlated_line
+from .lines import Line, correlated_line
 
 
 def werner(study: Study, window: Window | None) -> MethodResult:
@@ -21,6 +18,7 @@ def werner(study: Study, window: Window | None) -> MethodResult:
     return MethodResult(parameters, part.span, plots=plots, details=found.details)
 
 
+@lru_cache(maxsize=4)
 def _line(study: Study, points: Forward) -> Line:
     local = classic.slopes(points)
     # Noise moves G and G/I together, which makes every point's error that of 1/nVt.
@@ -36,7 +34,7 @@ def _parameters(study: Study, points: Forward) -> Parameters:
     line = _line(study, points)
     slope, ohms = 1 / line.intercept, -line.slope / line.intercept
     found = from_slope(sweep, slope, line.intercept_error * slope**2)
-    error = line.stderr_of(np.array([ohms, 1.0]) * slope)
+    error = line.stderr_of(ohms * slope, slope)
     return found | {"series_resistance": resistance(sweep, ohms, error)}
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..points import Points
-from ..smoothing import Mask, deglitched, running_median, step_sizes
+from ..smoothing import Mask, deglitched, differences, running_median, step_sizes
 
 _LEAST_POINTS = 8
 _WILD = 10.0  # times the usual step between neighbours
@@ -17,7 +17,7 @@ def wild_points(points: Points, floor: float) -> Mask:
         return np.zeros(points.size, dtype=bool)
     smooth = deglitched(points.current)
     usual = np.maximum(running_median(step_sizes(points.current), 11), floor)
-    local = np.maximum(np.abs(np.gradient(smooth)), usual)
+    local = np.maximum(np.abs(differences(smooth)), usual)
     wild = np.abs(points.current - smooth) > _WILD * local + 0.05 * np.abs(smooth)
     for sign in (1, -1):
         wild[::sign][-2:] = _wild_ends(points.turned(sign), floor)
