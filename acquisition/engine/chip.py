@@ -124,7 +124,7 @@ def _mark_with_readings(runner: Runner, reason: str, contact: Contact) -> None:
     with runner.record(layout, "Contact check", len(contact.readings)) as recording:
         for level, (voltage, current, status) in sorted(contact.readings):
             recording.add(level, voltage, current, status=status)
-        _mark(runner, recording, reason, contact.seen)
+        _mark(runner, recording, reason, contact.seen.partition(":")[0])
 
 
 def _require_another(runner: Runner, seen: str) -> None:

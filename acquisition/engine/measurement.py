@@ -80,6 +80,12 @@ class Measurement:
     def wait_until(self, end: float) -> None:
         """Returns early if a pause is asked for."""
         station = self._station
+        if end - station.latest <= PAUSE_CHECK_SECONDS:  # a slow thermostat gets only its share
+            if station.latest >= self._climate.due:
+                self._climate.poll()
+                station.now()
+            station.sleep(end - station.latest)
+            return
         while station.latest < end - 1e-6 and not station.control.paused:
             self._climate.wait(min(end - station.latest, PAUSE_CHECK_SECONDS))
 
