@@ -18,7 +18,10 @@ TRANSCRIPT_FORMAT = 1
 
 
 def examine(bench: str | Path | Bench, transcript: str | Path | None = None) -> list[Finding]:
-    """One finding for each instrument. `transcript` names a new file for all that was said."""
+    """One finding for each instrument. `transcript` names a new file for all that was said.
+
+    `bench` is a bench file's path, or a loaded one. The sample is not energised.
+    """
     bench, recorder = load_bench(bench), Recorder()
     with ExitStack() as stack:
         stack.enter_context(reserved(bench))  # a device clear would upset a run

@@ -80,6 +80,10 @@ def session(
     `limits`, `sample` and `devices` are written as in a protocol; `setters` are as for `run`.
     If your code makes no call to the session for `hang_timeout`, it counts as hung, and everything
     is switched off.
+
+    `out` is the new run file, and `name` the run's. `retries` is how often a failed reading is
+    tried again. `contact_check=False` stops the watch for a lifted probe. `listeners`, `operator`
+    and `control` are as for `run`.
     """
     stated = {
         "limits": dict(limits),
@@ -286,12 +290,16 @@ class _OpenSweep:
 
 
 class OpenIV(_OpenSweep):
+    """An I-V sweep of a session, which takes one point with each `measure`."""
+
     def measure(self, level: Quantity) -> IVReading:
         """Applies `level`, which stays on; gives `voltage`, `current` and `status` once stored."""
         return self._take(self._level(level))
 
 
 class OpenCV(_OpenSweep):
+    """A C-V sweep of a session, which takes one point with each `measure`."""
+
     def __init__(self, measurement: Measurement, gate: _Gate, frequency: float) -> None:
         super().__init__(measurement, gate)
         self._frequency = frequency

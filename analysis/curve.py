@@ -53,6 +53,8 @@ class Device:
 
 
 class Column(NamedTuple):
+    """Recorded `values`, one for each point, and their `unit`."""
+
     unit: str
     values: Array
 

@@ -14,6 +14,8 @@ __all__ = ["SimulatedBench", "simulated_bench"]
 
 
 class SimulatedBench(NamedTuple):
+    """A running simulation, with the bench file that leads to it."""
+
     bench: Path  # a bench file, for `run`, `session` or the command line
     simulation: "Simulation"  # tells what the sample really saw, and takes faults
 

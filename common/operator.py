@@ -35,10 +35,13 @@ class Request:
 
     @property
     def wants_answer(self) -> bool:
+        """Whether something must be typed, and not only confirmed."""
         return self.action == "read_temperature"
 
 
 class Operator(Protocol):
+    """Whoever does what no instrument can, such as moving a probe or reading a thermometer."""
+
     def ask(self, request: Request) -> str:
         """Waits until the request is carried out, and returns what was typed."""
         ...

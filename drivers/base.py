@@ -38,6 +38,7 @@ class Surroundings:
     cabling: Cabling = field(default_factory=Cabling)
 
     def ask(self, request: Request) -> str:
+        """Puts `request` to the operator, and gives the answer."""
         if self.operator is None:
             raise InputError(f"there is no operator to ask: {request.text}")
         return self.operator.ask(request)
@@ -174,9 +175,11 @@ class Driver(Part[BusEntryType], Instrument):
         raise self.nonsense(reply)
 
     def ask_for(self, pattern: str, command: str, seconds: float = 0.0) -> re.Match[str]:
+        """Asks `command`, allowing `seconds` more, for a reply that must match `pattern`."""
         return self.matched(pattern, self.ask(command, seconds))
 
     def matched(self, pattern: str, reply: str) -> re.Match[str]:
+        """The match of the whole `reply` with `pattern`. Raises LinkError if there is none."""
         if not (match := re.fullmatch(pattern, reply, re.ASCII)):
             raise self.nonsense(reply)
         return match
@@ -187,6 +190,7 @@ class Driver(Part[BusEntryType], Instrument):
         self.write(command)
 
     def get_in_step(self) -> None:
+        """After a lost or late reply, makes sure that the next one answers the next question."""
         if self.link.out_of_step:
             self.identify()
 
@@ -196,10 +200,12 @@ class Driver(Part[BusEntryType], Instrument):
         return super().failure(cause)
 
     def nonsense(self, reply: str) -> LinkError:
+        """Drops the link, and gives the error to raise for a `reply` that cannot be right."""
         self.link.drop()
         return LinkError(f"{self.name}: the reply {reply[:80]!a} makes no sense")
 
     def not_as_told(self, setting: str, found: object, wanted: object) -> InstrumentError:
+        """The error to raise for a `setting` that was read back as `found`, not `wanted`."""
         return self.failure(
             f"{setting} is {found}, not {wanted}; "
             "was it switched off and on, or set from its panel?"

@@ -38,6 +38,7 @@ class Finding:
 
     @property
     def ok(self) -> bool:
+        """Whether no problem was found."""
         return not self.problem
 
 

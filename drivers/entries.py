@@ -25,6 +25,8 @@ class SourceLimits(Section):
 
 
 class Entry(Section):
+    """An instrument as the bench file states it."""
+
     model: str
     ammeter: str | None = None  # the instrument in this source's low lead
     sets: str | None = Field(None, min_length=1)  # a condition, which this source then serves
@@ -39,6 +41,7 @@ class Entry(Section):
         return self._driver
 
     def with_driver(self, driver: type) -> Self:
+        """Makes the class `driver` serve this entry, which it gives back."""
         self._driver = driver
         return self
 

@@ -79,6 +79,7 @@ class Rack:
 
     @property
     def switched_devices(self) -> list[str]:
+        """The names of the devices that a switch can connect."""
         return list(dict.fromkeys(name for each in self._switches for name in each.entry.devices))
 
     def notes(self) -> list[str]:
@@ -86,6 +87,7 @@ class Rack:
         return list(notes_on(self.parts, {role: list(self.in_role(role)) for role in USES}))
 
     def cautions(self) -> list[str]:
+        """What each instrument wants the user to know, in words."""
         return [f"{name}: {part.caution}" for name, part in self.parts.items() if part.caution]
 
     def warm_up(self) -> None:
@@ -103,6 +105,7 @@ class Rack:
                 part.off()
 
     def route_objections(self, role: str, device: str | None = None) -> list[str]:
+        """Why `device` cannot be measured in this `role`; empty if it can."""
         if not self.in_role(role):
             return [f"the bench has no instrument for {ROLE_NAMES[role]} measurements"]
         if not (known := self.switched_devices):
@@ -176,6 +179,7 @@ class Rack:
         return [report for report in reports if report.instrument in live]
 
     def close(self) -> None:
+        """Closes the link to every instrument."""
         for part in self.parts.values():
             part.close()
 

@@ -13,6 +13,8 @@ PATIENCE = 15.0  # real seconds, after which a VISA library is taken to have hun
 
 
 class SafeReport(NamedTuple):
+    """Whether an instrument confirmed that it is off."""
+
     instrument: str
     confirmed: bool
     detail: str = ""  # why not

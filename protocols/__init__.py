@@ -15,7 +15,7 @@ def names() -> list[str]:
 
 
 def path_of(name: str) -> Path:
-    """The file of one of `names`."""
+    """The file of the shipped protocol `name`, which is one of `names()`."""
     if name not in names():
         raise InputError(f"no protocol is called '{name}'; {suggestion(name, names())}")
     return _FOLDER / f"{name}.yaml"

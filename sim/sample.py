@@ -27,6 +27,8 @@ class _SampleFile(DiodeSpec):
 
 @dataclass(frozen=True)
 class Sample:
+    """A simulated diode or chip in its cryostat, from `load_sample` or `parse_sample`."""
+
     name: str
     text: str
     diode: Diode
@@ -46,7 +48,7 @@ def sample_names() -> list[str]:
 
 
 def load_sample(name_or_path: str | Path) -> Sample:
-    """A shipped sample by its name, or a sample file by its path."""
+    """The shipped sample, or the sample file, that `name_or_path` names."""
     given, names = str(name_or_path), sample_names()
     path = _SHIPPED / f"{given}.yaml" if given in names else Path(given)
     if path.name == given and not path.suffix and not _is_file(path):
@@ -55,6 +57,7 @@ def load_sample(name_or_path: str | Path) -> Sample:
 
 
 def parse_sample(text: str, name: str = "sample") -> Sample:
+    """A sample from the YAML `text` of a sample file. `name` stands for it in messages."""
     return _build(Document.parse(text, name), name)
 
 

@@ -40,6 +40,7 @@ class SimulationClient:
             raise InputError(refusal)
 
     def truth(self) -> Truth:
+        """What the sample has really seen so far."""
         return Truth.from_json(self._link.call("truth"))
 
     def readings(self) -> list[TrueReading]:
@@ -61,10 +62,12 @@ class SimulationClient:
     def true_admittance(
         self, voltage: float, frequency: float, kelvin: float, device: str | None = None
     ) -> complex:
+        """Of the diode alone, in S, at `voltage` (V), `frequency` (Hz) and `kelvin` (K)."""
         asked = {"voltage": voltage, "frequency": frequency, "kelvin": kelvin, "device": device}
         return complex(*self._link.call("admittance", **asked))
 
     def close(self) -> None:
+        """Ends the connection to the simulation."""
         self._link.close()
 
     def __enter__(self) -> Self:
@@ -142,6 +145,9 @@ def serve(
 
     Each instrument is `model[:option=value…]`. `speed` is bench seconds to a real second, or None
     for no real waiting. `private` tells the bench file that the simulation ends with its run.
+
+    `instruments` are the models to emulate. `seed` fixes the noise. `faults` are injected from the
+    start, each written as `late:smu:after=50`.
     """
     if speed is not None and not 0 < speed < math.inf:
         raise InputError(f"the speed must be a number above 0, not {speed}")

@@ -18,15 +18,19 @@ class Extremes:
     signal: float = 0.0  # an LCR meter's, V rms
 
     def see_bias(self, voltage: float, current: float) -> None:
+        """Takes in a `voltage` (V) and a `current` (A) that the sample had."""
         self.voltage = _widened(self.voltage, voltage)
         self.current = max(self.current, abs(current))
         self.power = max(self.power, abs(voltage * current))
 
     def see_temperature(self, kelvin: float) -> None:
+        """Takes in a temperature that the sample had, in K."""
         self.temperature = _widened(self.temperature, kelvin)
 
 
 class Incident(NamedTuple):
+    """Something that should not have happened on the bench, at `time` in s."""
+
     time: float
     kind: IncidentKind
     instrument: str
@@ -49,6 +53,8 @@ class TrueReading(NamedTuple):
 
 @dataclass(frozen=True)
 class Truth:
+    """What the simulated sample really saw, until `now` (s), whatever the instruments said."""
+
     now: float
     kelvin: float  # of the sample, which lags the sensor
     energised: list[str]  # instruments with an output, a bias or a heater on
@@ -58,6 +64,7 @@ class Truth:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Truth":
+        """From the `fields` that a simulation sends."""
         extremes: dict[str, Any] = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in fields["extremes"].items()

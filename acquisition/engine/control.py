@@ -27,6 +27,7 @@ class Control:
         self.paused = True
 
     def resume(self) -> None:
+        """Lets a paused run go on."""
         self.paused = False
 
     def stop(self, signal_number: int | None = None) -> None:

@@ -39,6 +39,9 @@ def run(
     `setters` gives, for the name of a `vary` step, a function that sets each `Condition`.
     Returns when the run is complete, or stopped through `control`. Raises InputError if it is
     refused, RunFailedError on a fault and RunInterrupted on Ctrl-C, each with the bench made safe.
+
+    Each of `listeners` is called with every event, in a thread of its own. `operator` answers the
+    run's requests; by default they go to the terminal.
     """
     protocol, bench = load_protocol(protocol), load_bench(bench)
     planned = schedule(protocol, bench)
@@ -63,6 +66,8 @@ def resume(
 
     `bench` is needed only if the same instruments, wired the same, are now at other addresses.
     Whatever the run may have left on is switched off, even if it is complete or cannot go on.
+
+    `listeners`, `operator`, `control` and `setters` are as for `run`.
     """
     path = Path(file).expanduser()
     with off_if_refused(path):

@@ -12,6 +12,8 @@ ALL_OFF = "outputs, bias and heater are off"
 
 @dataclass(frozen=True)
 class RunResult:
+    """How a run ended, where its `file` is, and whether the bench was confirmed `safe`."""
+
     file: Path
     outcome: Literal["complete", "interrupted", "failed"]
     message: str

@@ -65,6 +65,7 @@ class Recording:
         self.store(self._station.now(), (*map(float, values),), int(status))
 
     def store(self, now: float, values: tuple[float, ...], status: int) -> None:
+        """Stores one point: its time in s, a value for each column, and its `Status` bits."""
         climate = self._climate
         values += (climate.kelvin, status | climate.status)
         self._emit(Point(now, self.number, self._names, values))
@@ -81,6 +82,7 @@ class Recording:
         return np.array(self._kept).reshape(-1, len(self._names) + 1)
 
     def so_far(self) -> Sweep:
+        """The sweep, with the points stored until now."""
         columns = dict(zip(("time", *self._names), self._table().T, strict=True))
         return sweep_from(self._started, self.outcome, self.flags, columns)
 
@@ -90,6 +92,7 @@ class Recording:
         self.flags |= self._climate.flags()
 
     def end(self, outcome: Outcome | None = None) -> None:
+        """Closes the sweep. `outcome` says why, if it did not run to its end."""
         station, self.outcome = self._station, outcome or self.outcome
         station.emit(SweepEnded(station.now(), self.number, self.outcome, self.flags))
         self.is_open = False

@@ -73,6 +73,7 @@ class Runner:
                 self.climate.hold_while_paused()
 
     def ask(self, request: Request) -> str:
+        """Asks the operator, with the sources of conditions off, and gives the answer."""
         with self.conditions.sources_off():
             return self.station.ask(request)
 
@@ -89,6 +90,7 @@ class Runner:
         self.end_sweep(recording)
 
     def begin_sweep(self, layout: Layout, label: str, points: int) -> Recording:
+        """Opens a sweep of about `points` points with the columns of `layout`."""
         self.climate.before_sweep()
         self._last_sweep += 1
         started = SweepStarted(
@@ -107,5 +109,6 @@ class Runner:
         return self.recording
 
     def end_sweep(self, recording: Recording) -> None:
+        """Closes the sweep, and hands it to the live analysis."""
         recording.end()
         self.analyst.submit(recording.so_far(), recording.count)

@@ -26,6 +26,8 @@ instruments:
 
 
 class StepEstimate(NamedTuple):
+    """One step of the plan in `words`, and its estimated duration in `seconds`."""
+
     words: str
     seconds: float
 
@@ -60,6 +62,9 @@ def check(protocol: str | Path | Protocol, bench: str | Path | Bench | None = No
     """Validates a protocol and estimates its duration, without touching an instrument.
 
     Raises InputError, which lists each problem with its line.
+
+    `protocol` and `bench` are paths, or loaded already. With a bench, the steps are also compared
+    with what its instruments can do.
     """
     protocol = load_protocol(protocol)
     chosen = parse_bench(DEFAULT_BENCH, "default bench") if bench is None else load_bench(bench)

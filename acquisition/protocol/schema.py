@@ -40,15 +40,20 @@ class Protocol:
 
     @property
     def name(self) -> str:
+        """As the protocol states it, or else its file's."""
         return self.content.name or Path(self.document.name).stem
 
     @property
     def text(self) -> str:
+        """The YAML as it was written."""
         return self.document.text
 
 
 def load_protocol(source: str | Path | Protocol) -> Protocol:
-    """Reads a protocol file. Raises InputError, with the line of each problem."""
+    """Reads a protocol file. Raises InputError, with the line of each problem.
+
+    `source` is its path; a `Protocol` is given back as it is.
+    """
     if isinstance(source, Protocol):
         return source
     document = Document.read(source)

@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 
 class Size(NamedTuple):
+    """How many points and steps something unrolls into."""
+
     points: int = 0
     steps: int = 1
 
@@ -71,6 +73,7 @@ class Step(Section):
         return None
 
     def roles(self) -> Iterator[str]:
+        """Of the instruments that this step, and those inside it, need."""
         if self.role:
             yield self.role
         for step in self.body:
@@ -165,6 +168,7 @@ class Scope:
 
     @property
     def line(self) -> int:
+        """Of the step in the protocol file."""
         return self.document.line(self.where)
 
     def refusal(self, cause: str) -> InputError:
@@ -172,6 +176,7 @@ class Scope:
         return InputError(self.document.problem(self.where, cause))
 
     def inside(self, steps: Sequence[Step]) -> Iterator[tuple[Step, "Scope"]]:
+        """Each of a loop's `steps`, with its own scope."""
         for index, step in enumerate(steps):
             yield step, replace(self, where=(*self.where[:-1], "steps", index, step.key))
 

@@ -63,19 +63,23 @@ class ReadOptions:
             _check_encoding(str(self.encoding))
 
     def column(self, quantity: Quantity) -> str | None:
+        """The name or number that was given for the column of `quantity`."""
         given = getattr(self, f"{quantity}_column", None)
         return None if given is None else str(given)
 
     def unit(self, quantity: Quantity) -> Unit | None:
+        """The unit that was given for `quantity`."""
         text = getattr(self, f"{quantity}_unit", None)
         return None if text is None else parse_unit(str(text), quantity)
 
     def scale(self, quantity: Quantity) -> float | None:
+        """The factor that was given for `quantity`."""
         given = getattr(self, f"{quantity}_scale", None)
         return None if given is None else checks.number(f"--{quantity}-scale", given)
 
     @property
     def ohms(self) -> float | None:
+        """The sense resistor, in ohms."""
         given = self.sense_resistor
         if isinstance(given, str) and re.fullmatch(r"[\d.eE+-]+ ?[mkM]?", given):
             given += "ohm"  # as resistors are marked: 470, 1k
@@ -83,15 +87,18 @@ class ReadOptions:
 
     @property
     def rescales(self) -> bool:
+        """Whether any reading is multiplied by something that was given."""
         return bool(self.ohms) or any(map(self.scale, _UNIT_EXAMPLES))
 
     @property
     def hertz(self) -> float | None:
+        """The frequency that was given, in Hz."""
         given = self.frequency
         return None if given is None else checks.positive("--frequency", given, "frequency")
 
     @property
     def decimal_mark(self) -> Decimal | None:
+        """The decimal mark that was given."""
         return None if self.decimal is None else _DECIMALS[self.decimal]
 
 

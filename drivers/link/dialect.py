@@ -8,6 +8,8 @@ from .address import Bus
 
 @dataclass(frozen=True)
 class Serial:
+    """The settings of an instrument's RS-232 port."""
+
     bauds: tuple[int, ...]  # the usual one first
     data_bits: int = 8
     parity: Literal["none", "odd"] = "none"
@@ -18,6 +20,7 @@ class Serial:
     stop_bits: Literal[1, 2] = 1
 
     def describe(self, baud: int) -> str:
+        """As `9600 baud, 8N1`."""
         return f"{baud} baud, {self.data_bits}{self.parity[0].upper()}{self.stop_bits}"
 
 

@@ -11,6 +11,8 @@ from .sweeper import Envelope, Extended
 
 @dataclass(frozen=True)
 class CVSettings:
+    """What a meter is set to for one C-V sweep. Voltages are in V, and `delay` is in s."""
+
     level: float  # AC signal, V rms
     span: tuple[float, float]  # the lowest and the highest bias
     envelope: Envelope
@@ -20,6 +22,8 @@ class CVSettings:
 
 
 class CVLevel(NamedTuple):
+    """Where a C-V point is taken: `bias` in V and `frequency` in Hz."""
+
     bias: float
     frequency: float
 

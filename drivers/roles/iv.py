@@ -16,6 +16,8 @@ _ROUNDING = 1 + 1e-9
 
 @dataclass(frozen=True)
 class IVSettings:
+    """What a source and its meter are set to for one I-V sweep, in V, A and s."""
+
     source: Literal["voltage", "current"]
     compliance: float  # size of the limit on the quantity that is not sourced
     span: tuple[float, float]  # the lowest and the highest level

@@ -7,6 +7,8 @@ from .sweeper import Snapshot
 
 
 class TemperatureReading(NamedTuple):
+    """One reading of a thermostat. Temperatures are in K."""
+
     control: float  # the sensor that the loop holds at the set point
     sample: float | None = None  # a separate thermometer at the sample
     heater: float | None = None  # share of the range's full power, 0 to 1

@@ -145,15 +145,19 @@ class PyMeasureThermostat(Wrapper):
         """Sets the set point, and starts the heater."""
 
     @abstractmethod
-    def kelvin(self) -> float: ...
+    def kelvin(self) -> float:
+        """Reads the temperature, in K."""
 
     def objections(self, setpoint: float, rate: float | None) -> list[str]:
+        """Why `setpoint` (K) cannot be reached at this `rate`; empty if it can."""
         return [] if rate is None else [f"the driver for the {self.title} cannot ramp"]
 
     def configure(self) -> Snapshot:
+        """Gives what the run file records of this instrument."""
         return {self.name: {"driver": type(self).__qualname__}}
 
     def go_to(self, setpoint: float, rate: float | None = None) -> None:
+        """Sets out for `setpoint`, in K, and returns without waiting."""
         self.refuse(self.objections(setpoint, rate))
         self.get_in_step()
         with self._retryable():
