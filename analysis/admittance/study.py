@@ -15,7 +15,7 @@ from ..cv.circuit import Complex, behind_resistance
 from ..materials import Properties, properties_of
 from ..results import CurveResult, NotApplicableError, Parameter, Plot, Trace, Window
 from .fit import Outcome, fit_circuit
-from .table import Table, table_of
+from .table import Table, frequencies_of, table_of
 
 CROSS_SECTION = 1e-15  # cm²: usual for a neutral state; ten times it moves the energies by 2.3 kT
 DENSITY_UNIT = "eV⁻¹ cm⁻²"
@@ -169,12 +169,12 @@ def study_of(results: Sequence[CurveResult], window: Window | None) -> Study:
     curve = curves[0]
     properties = properties_of(curve.device)
     table = table_of(curves, properties.area)
-    oxides = [
-        item.best["oxide_capacitance"].value for item in results if "oxide_capacitance" in item.best
-    ]
-    if 2 * len(oxides) > len(results):
+    # Strong states can level a diode's curve off as well, but not at the highest frequency.
+    sweeps = [item for item in results if "frequency_response" not in item.methods]
+    fastest = max(sweeps, key=lambda item: frequencies_of([item.curve])[-1], default=None)
+    if fastest and (oxide := fastest.best.get("oxide_capacitance")):
         why = "the circuit is a diode's, and this is a MOS capacitor"
-        return Study(table, curve, properties, max(oxides), None, why)
+        return Study(table, curve, properties, oxide.value, None, why)
     study = Study(table, curve, properties, None, None)
     try:
         if not (used := study.inside(window)).any():
