@@ -2,12 +2,13 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from .. import sim
 from ..acquisition.engine.job import latest_bench
-from ..acquisition.protocol.bench import Bench, parse_bench
+from ..acquisition.protocol.bench import Bench, Simulation, parse_bench
 from ..acquisition.protocol.plan import Plan, make_plan
 from ..acquisition.protocol.schema import Protocol
 from ..acquisition.protocol.settings import role_of, source_of
@@ -16,11 +17,13 @@ from ..common.errors import InputError
 from ..common.quantities import format_quantity, parse_quantity
 from ..drivers.instruments.e4980a import E4980A
 from ..drivers.instruments.keithley2400 import Keithley2400
+from ..drivers.instruments.outside import local_code
 from ..runfile.reader import load_run
 from ..sim.emulators.device import SECOND_SOURCE_LIMITS
 from ..sim.operator import irradiance
 from ..sim.sample import Sample
 from ..sim.simulation import DEFAULT_INSTRUMENTS
+from . import own_diode
 
 
 @contextmanager
@@ -97,10 +100,7 @@ def bench_to_resume(
     file: str | os.PathLike[str], *, speed: float | None = None
 ) -> Iterator[Bench | None]:
     """A new simulation like the one that ended with the run; None if its bench outlives it."""
-    earlier = None
-    with suppress(InputError):  # `resume` refuses such a file, and sees to its bench
-        run = load_run(file)
-        earlier = latest_bench(run).simulation if run.outcome != "complete" else None
+    earlier = simulation_of(file)
     if earlier is None or not earlier.private or not earlier.sample_text:
         yield None
         return
@@ -108,7 +108,34 @@ def bench_to_resume(
     # With the old seed, the noise of the first sweeps would come again.
     seed = earlier.seed + 1
     with simulated_bench(sample, instruments=earlier.instruments, speed=speed, seed=seed) as bench:
-        yield bench
+        yield with_choices(bench, earlier.operator == "person", speed)
+
+
+def simulation_of(file: str | os.PathLike[str]) -> Simulation | None:
+    """What an unfinished run was last simulated with."""
+    with suppress(InputError):  # `resume` refuses such a file, and sees to its bench
+        run = load_run(file)
+        return latest_bench(run).simulation if run.outcome != "complete" else None
+    return None
+
+
+def with_choices(bench: Bench, asking: bool, speed: float | None = None) -> Bench:
+    """They go into a simulated bench's text, which the run file keeps for a resumption.
+
+    With `asking`, a person sees each question before the simulated operator carries it out.
+    """
+    if (simulation := bench.simulation) is None:
+        return bench
+    keys = ["operator: person"] * (asking and "operator" not in simulation.model_fields_set)
+    keys += [f"speed: {speed!r}"] * bool(speed)
+    text = re.sub(
+        r"(?m)^simulation:.*\n(?=( +)\w)",
+        lambda found: found[0] + "".join(f"{found[1]}{key}\n" for key in keys),
+        bench.text,
+    )
+    if folder := local_code.folder_of(bench.text):
+        local_code.remember(text, folder)
+    return parse_bench(text, bench.name)
 
 
 def other_diode(protocol: Protocol, bench: Bench) -> list[str]:
@@ -117,6 +144,8 @@ def other_diode(protocol: Protocol, bench: Bench) -> list[str]:
         return []
     simulated = sim.parse_sample(bench.simulation.sample_text, bench.simulation.sample)
     true, content = simulated.description, protocol.content
+    if simulated.name == own_diode.NAME:
+        return own_diode.assumptions(content)
     for name, spec in simulated.devices.items():
         area = content.facts(name).get("area") if name in content.devices else None
         if area and not math.isclose(area, spec.contact_area, rel_tol=0.01):
@@ -124,7 +153,8 @@ def other_diode(protocol: Protocol, bench: Bench) -> list[str]:
             return [f"The simulated {name} is {diameter} wide, so its barrier will come out wrong."]
     stated, facts = content.sample.facts(), type(content.sample).model_validate(true).facts()
     same_size = math.isclose(stated.get("area", facts["area"]), facts["area"], rel_tol=0.01)
-    if same_size and stated.get("material", facts["material"]) == facts["material"]:
+    material = own_diode.material_name(stated.get("material", facts["material"]))
+    if same_size and material == facts["material"]:
         return []
     line = ", ".join(f"{key}: {text}" for key, text in true.items())
     return [

@@ -4,11 +4,14 @@ from contextlib import suppress
 
 from pydantic import Field
 
+from ...acquisition import step_kinds
+from ...acquisition.protocol.schema import ProtocolFile
 from ...analysis import Analysis
 from ...analysis.materials import MATERIALS
 from ...common.documents import Section
 from ...common.errors import InputError
-from . import archive, choices, launch
+from ..quick import remember_bench
+from . import archive, choices, editing, launch
 from .choices import Choices
 from .downloads import download
 from .figures import Json
@@ -17,6 +20,8 @@ from .runs import Runs
 from .shelf import Shelf
 from .study import Study
 from .study_view import study_view
+
+_MATERIALS = [f"{kind}-{name}" for name, item in MATERIALS.items() for kind in item.bands]
 
 
 class Nothing(Section):
@@ -44,10 +49,12 @@ class SeenAlarms(Section):
 class Saving(Named):
     text: str
     replace: bool = False
+    was: str | None = None  # the text that is to be replaced, as it was opened
 
 
-class Finishing(Named):
-    speed: float | None = Field(None, gt=0)  # if it is simulated
+class Editing(Section):
+    text: str
+    changes: list[editing.Change] = Field([], max_length=1000)
 
 
 class Opening(Section):
@@ -89,7 +96,18 @@ class Api:
         return {"text": self._shelf.protocol_text(wanted.name)}
 
     def save(self, saving: Saving) -> Json:
-        return {"name": self._shelf.save(saving.name, saving.text, saving.replace)}
+        return {"name": self._shelf.save(saving.name, saving.text, saving.replace, saving.was)}
+
+    def form(self, _: Nothing) -> Json:
+        return {
+            "protocol": ProtocolFile.model_json_schema(),
+            "steps": {key: kind.model_json_schema() for key, kind in step_kinds().items()},
+            "materials": _MATERIALS,
+        }
+
+    def edit(self, asked: Editing) -> Json:
+        text = editing.edited(asked.text, asked.changes) if asked.changes else asked.text
+        return {"text": text, "values": editing.values_of(text)}
 
     def check(self, order: launch.Order) -> Json:
         try:
@@ -98,20 +116,25 @@ class Api:
             return {"verdict": None, "problems": str(error).splitlines()}
 
     def start(self, order: launch.Order) -> None:
-        self._runs.start(launch.new_run(order, self._shelf, self._folder))
+        if order.probe:
+            work = launch.new_probe(order, order.probe, self._shelf, self._runs.sight)
+        else:
+            work = launch.new_run(order, self._shelf, self._folder)
+        self._runs.start(work, probing=bool(order.probe))
+        if order.bench:
+            remember_bench(self._folder.file(order.bench))
 
-    def finish(self, run: Finishing) -> None:
-        self._runs.start(launch.resumption(run.name, run.speed, self._shelf, self._folder))
+    def finish(self, run: launch.Resuming) -> None:
+        self._runs.start(launch.resumption(run, self._shelf, self._folder))
 
     def files(self, _: Nothing) -> Json:
         names, whole = self._folder.survey()
-        materials = [f"{kind}-{name}" for name, item in MATERIALS.items() for kind in item.bands]
         return {
             "folder": self._folder.root.name,
             "files": archive.listing(self._folder, names),
             "whole": whole,
             "options": choices.option_names(),
-            "materials": materials,
+            "materials": _MATERIALS,
         }
 
     def study(self, looking: Looking) -> Json:

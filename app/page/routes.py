@@ -19,7 +19,7 @@ from starlette.routing import Route
 from ...common.errors import DiodelabError
 from . import api, uploads
 from .folder import Folder
-from .launch import Order
+from .launch import Order, Resuming
 from .runs import Runs
 
 Endpoint = Callable[[Request], Awaitable[Response]]
@@ -47,9 +47,11 @@ def application(folder: Folder, runs: Runs) -> Starlette:
         "shelf": _call(calls.shelf, api.Nothing),
         "protocol": _call(calls.protocol, api.Named),
         "save": _call(calls.save, api.Saving),
+        "form": _call(calls.form, api.Nothing),
+        "edit": _call(calls.edit, api.Editing),
         "check": _call(calls.check, Order),
         "start": _call(calls.start, Order),
-        "finish": _call(calls.finish, api.Finishing),
+        "finish": _call(calls.finish, Resuming),
         "files": _call(calls.files, api.Nothing),
         "study": _call(calls.study, api.Looking),
         "download": _call(calls.download, api.Taking, _attachment),

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from ...acquisition import Control, RunFailedError, RunResult
+from ...acquisition.probing import Sighting
 from ...common.errors import DiodelabError, InputError
 from ...runfile.events import Event, Listener, RunEnded
 from .alarm import AlarmBoard
@@ -31,6 +32,7 @@ class Runs:
         self._folder = folder
         self._live: Live | None = None
         self._own: Control | None = None  # of the last run that was started here
+        self._probe: Json | None = None  # what it last saw, if the run is a probe
         self._idle = threading.Event()
         self._idle.set()
         self._closing = False
@@ -41,12 +43,16 @@ class Runs:
         with self._lock:
             return self._listener(self._begin(control))
 
-    def start(self, work: "Work") -> None:
+    def start(self, work: "Work", probing: bool = False) -> None:
         with self._lock:
             live = self._begin(Control())
             self._own, self.result = live.control, None
+            self._probe = {"state": "", "words": ""} if probing else None
             self._idle.clear()
             threading.Thread(target=self._carry_out, args=(work, live), name="run").start()
+
+    def sight(self, sighting: Sighting) -> None:
+        self._probe = {"state": sighting.state, "words": sighting.words}
 
     def steer(self, action: str) -> None:
         """`action` is a method of `Control`."""
@@ -62,6 +68,7 @@ class Runs:
         self._looked = (time.monotonic(), settled)
         if (alarms := self.alarm.view()) and live:
             shown["status"]["safe"] = False
+        shown["probe"] = self._probe
         return shown | {"prompt": self.desk.view(), "busy": self._busy, "alarms": alarms}
 
     def stop_own(self, signal_number: int | None = None) -> None:
@@ -91,7 +98,7 @@ class Runs:
             raise InputError("a run is going on; stop it, or wait for its end")
         if self._live:
             self._live.close()
-        self._live = Live(control, self._folder)
+        self._live, self._probe = Live(control, self._folder), None
         self._looked = (self._looked[0], False)
         return self._live
 
@@ -126,7 +133,7 @@ class Runs:
         except Exception as error:
             log.exception("the run failed")
             return RunEnded(0.0, "failed", f"{type(error).__name__}: {error}", live.status.safe)
-        self.result = result
+        self.result = None if self._probe and result.safe else result  # it leaves no file
         return RunEnded(result.seconds, result.outcome, result.message, result.safe)
 
     def _allow_a_last_look(self, live: Live) -> None:

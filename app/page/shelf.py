@@ -6,6 +6,7 @@ page cannot have written.
 """
 
 import re
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -13,18 +14,20 @@ from typing import Any
 
 from ... import acquisition, protocols, sim
 from ...acquisition.protocol.bench import read_bench
-from ...common.documents import read_text
+from ...common.documents import Document, read_text
 from ...common.errors import InputError
+from ..quick import last_bench
 from .folder import Folder, plain_name
 
 _SHIPPED = "shipped:"  # no file's name has a colon on Windows
 _SUFFIXES = (".yaml", ".yml")
-_TELLING_KEYS = {"protocol": "steps|limits", "bench": "instruments", "sample": "barrier_height"}
+_TELLING_KEYS = {"protocol": {"steps", "limits"}, "bench": {"instruments"}, "sample": {"barrier_height"}}
 
 
 class Shelf:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
+        self._saving = threading.Lock()
 
     def view(self) -> dict[str, Any]:
         found = list(self._documents())
@@ -39,6 +42,8 @@ class Shelf:
             "protocols": own("protocol"),
             "shipped_protocols": shipped(protocols.names()),
             "benches": own("bench"),
+            "simulated_benches": [name for name, kind in found if self._is_served(name, kind)],
+            "last_bench": (last := last_bench()) and self._folder.name_of(last),
             "samples": shipped(sim.sample_names()) + own("sample"),
         }
 
@@ -62,19 +67,28 @@ class Shelf:
             "or take the command out"
         )
 
-    def save(self, name: str, text: str, replace: bool) -> str:
-        """Gives the name that it was saved under. `replace` allows an existing protocol to go."""
+    def save(self, name: str, text: str, replace: bool, was: str | None = None) -> str:
+        """Gives the name that it was saved under.
+
+        `replace` allows an existing protocol to go, unless it is no longer as it `was`.
+        """
         name += "" if name.lower().endswith(_SUFFIXES) else _SUFFIXES[0]
         if _names_a_command(acquisition.parse_protocol(text, name)):
             raise InputError(
                 "the page saves no protocol that names a command (on_finish or on_failure); "
                 "use a text editor for that"
             )
-        if replace:
-            self._file(name, "protocol")
-        elif self._folder.path(plain_name(name)).exists():
-            raise InputError(f"{name} exists; choose another name")
-        self._folder.write(name, text)
+        with self._saving:
+            if replace:
+                present = read_text(self._file(name, "protocol")).splitlines()
+                if was is not None and present not in (was.splitlines(), text.splitlines()):
+                    raise InputError(
+                        f"{name} has changed on disk since you opened it, and is left as it is; "
+                        "keep your text under another name with Save as"
+                    )
+            elif self._folder.path(plain_name(name)).exists():
+                raise InputError(f"{name} exists; choose another name")
+            self._folder.write(name, text)
         return name
 
     def bench(self, key: str) -> acquisition.Bench:
@@ -101,15 +115,24 @@ class Shelf:
                     yield acquisition.parse_protocol(read_text(self._folder.file(name)), name)
 
     def _kind_of(self, name: str) -> str | None:
-        """By a key at the margin, so that a protocol with a mistake can be opened and mended."""
         if not name.lower().endswith(_SUFFIXES) or self._folder.is_upload(name):
             return None
+        keys = self._outer_keys(name)
+        return next((kind for kind, telling in _TELLING_KEYS.items() if keys & telling), None)
+
+    def _is_served(self, name: str, kind: str) -> bool:
+        return kind == "bench" and "simulation" in self._outer_keys(name)
+
+    def _outer_keys(self, name: str) -> set[str]:
+        """By the margin, so that a protocol with a mistake can be opened and mended."""
         with suppress(InputError):
             text = read_text(self._folder.file(name))
-            for kind, keys in _TELLING_KEYS.items():
-                if re.search(rf"""^["']?({keys})["']? *:""", text, re.MULTILINE):
-                    return kind
-        return None
+            if re.search(r"\A(\s*(#.*|---)\n)*+\s*\{", text):
+                return set(Document.parse(text, name).data)
+            keys = re.findall(r"""(?m)^( *)["']?(\w+)["']? *:""", text)
+            margin = min((indent for indent, _ in keys), default="")
+            return {key for indent, key in keys if indent == margin}
+        return set()
 
 
 def _names_a_command(protocol: acquisition.Protocol) -> bool:

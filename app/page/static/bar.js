@@ -12,7 +12,7 @@ let alarms = [];
 const isHeld = () => ["paused", "pausing"].includes(status?.phase);
 
 byId("stop").onclick = attempt(() => call("stop"));
-byId("pause").onclick = attempt(() => call(isHeld() ? "resume" : "pause"));
+byId("pause").onclick = attempt(({ detail: clicks }) => clicks > 1 || call(isHeld() ? "resume" : "pause"));
 byId("ask-again").onclick = attempt(async () => {
   byId("ask-again").disabled = true;
   await call("off").finally(() => (byId("ask-again").disabled = false));

@@ -25,7 +25,9 @@ export class Editor {
   }
 
   set text(text) {
+    const { scrollTop } = this.#area;
     this.#area.value = text;
+    this.#area.scrollTop = scrollTop;
     this.mark([]);
   }
 

@@ -4,7 +4,7 @@ import { call, upload } from "./api.js";
 import { attempt, byId, counted, element, fill, toast, write } from "./dom.js";
 import { offerOptions } from "./options.js";
 import { place, resultsAddress } from "./place.js";
-import { resumeRun } from "./resume.js";
+import { resumeButton, showWaiting } from "./resume.js";
 
 const MOST_LISTED = 200;
 const FEW = 8;
@@ -20,6 +20,7 @@ const DATE = {
 let entries = [];
 let whole = true;
 let busy = false;
+let shownLive = null; // the file of the run on Live
 
 const openFiles = () => place().parameters.getAll("file");
 
@@ -40,7 +41,6 @@ function row({ name, modified, run }) {
     "aria-label": `Include ${name}`,
     onchange: toggle,
   };
-  const resume = attempt(() => resumeRun(name, run.simulated));
   return element(
     isOpen ? "li.current" : "li",
     { title: run?.title },
@@ -51,11 +51,12 @@ function row({ name, modified, run }) {
       name,
       element("small", {}, facts.filter(Boolean).join(" · ")),
     ),
-    run?.resumable && !busy && element("button.resume", { onclick: resume }, "Resume"),
+    run?.resumable && !busy && resumeButton(name, run),
   );
 }
 
 function showFiles() {
+  showWaiting(busy ? [] : entries, shownLive);
   const wanted = byId("filter").value.toLowerCase();
   const found = entries.filter(({ name, run }) => {
     const words = (run?.words ?? name).toLowerCase();
@@ -81,10 +82,11 @@ export async function listFiles() {
   showFiles();
 }
 
-export function showFilesBusy(isBusy) {
-  if (busy === isBusy) return;
-  busy = isBusy;
-  if (place().view === "results") attempt(listFiles)();
+export function showFilesBusy(isBusy, file) {
+  if (busy === isBusy && shownLive === file) return;
+  [busy, shownLive] = [isBusy, file];
+  if (place().view === "results" || !busy) attempt(listFiles)();
+  else showFiles();
 }
 
 async function take(files) {

@@ -62,8 +62,9 @@ function showStatus(busy) {
     byId("run-name"),
     status.name || (status.ended ? "The run did not start" : "Opening the bench…"),
   );
-  write(byId("phase"), capital(status.phase));
-  byId("phase").className = `badge ${TONES[status.phase] ?? ""}`;
+  const phase = run.probe && status.phase === "interrupted" ? "stopped" : status.phase;
+  write(byId("phase"), capital(phase));
+  byId("phase").className = `badge ${TONES[phase] ?? ""}`;
   byId("run-simulated").hidden = !status.simulated;
   write(byId("run-file"), status.file ?? "");
   byId("run-resume").hidden = busy || !status.resumable;
@@ -75,6 +76,16 @@ function showStatus(busy) {
     status.remaining &&
     ` · ${status.remaining}${status.simulated ? " of simulated time" : ""} left`;
   write(byId("remaining"), `${Math.floor(100 * status.fraction)} %${left}`);
+}
+
+function showProbe() {
+  const { probe, status } = run;
+  byId("run").classList.toggle("probing", Boolean(probe));
+  byId("sighting").hidden = !probe;
+  if (!probe) return;
+  const isLive = status.phase === "running";
+  byId("sighting").dataset.state = isLive ? probe.state : "";
+  write(byId("sighting"), probe.words && `${isLive ? "" : "Last seen. "}${probe.words}`);
 }
 
 function showReadout() {
@@ -164,6 +175,7 @@ export function showLive(update) {
   const changed = update.run !== run.run || update.revision !== run.revision;
   Object.assign(run, update);
   showStatus(update.busy);
+  showProbe();
   if (changed) showReadout();
   for (const [part, show] of Object.entries(PARTS)) if (part in update) show();
 }

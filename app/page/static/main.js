@@ -13,10 +13,12 @@ const PAUSES = { busy: 60, idle: 250, silent: 1500 }; // ms between two question
 const PATIENCE = 10_000;
 
 const VIEWS = {
-  live() {},
+  live: listFiles,
   new: enterCompose,
   results: () => Promise.all([enterStudy(), listFiles()]),
 };
+
+let choosing = false;
 
 const route = attempt(async () => {
   const view = Object.hasOwn(VIEWS, place().view) ? place().view : "live";
@@ -29,16 +31,24 @@ const route = attempt(async () => {
   await VIEWS[view]();
 });
 
+async function chooseFirstView(update) {
+  if (choosing) return;
+  choosing = true;
+  const isLive = update.run || (await call("files").then(({ files }) => files[0]?.run?.resumable, () => false));
+  if (!location.hash) location.replace(isLive ? "#live" : "#new");
+  choosing = false;
+}
+
 async function poll(seen) {
   const update = await call("live", seen, AbortSignal.timeout(PATIENCE)).catch(() => null);
   const pause = PAUSES[update ? (update.busy ? "busy" : "idle") : "silent"];
   setTimeout(poll, pause, update?.run ? { run: update.run, revision: update.revision } : {});
   if (!update) return showSilence();
-  if (!location.hash) location.replace(update.run ? "#live" : "#new");
+  if (!location.hash) attempt(() => chooseFirstView(update))();
   showBar(update);
   showLive(update);
   showBusy(update.busy);
-  showFilesBusy(update.busy);
+  showFilesBusy(update.busy, update.status?.file ?? null);
 }
 
 addEventListener("hashchange", route);

@@ -28,6 +28,7 @@ export function showVerdict(verdict, editor) {
   showCheckState("Ready to run", "good");
   editor.mark([]);
   const { sweeps, points, duration, notes, steps, more_steps: more } = verdict;
+  if (!steps) return fill(byId("verdict")); // a probe
   const row = (cells) =>
     element(
       "tr",
