@@ -1,6 +1,6 @@
 """Looks at the sample again and again, while somebody sets the probes down. It keeps no data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal, NamedTuple
@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ..common.errors import InputError
 from ..common.operator import Operator
 from ..common.quantities import format_quantity
+from ..runfile.events import Listener
 from ..runfile.record import Header
 from .engine.contact import Contact, plan_contact_check
 from .engine.control import Control
@@ -34,6 +35,7 @@ def probe(
     see: Callable[[Sighting], bool],
     *,
     device: str | None = None,
+    listeners: Iterable[Listener] = (),
     operator: Operator | None = None,
     control: Control | None = None,
 ) -> RunResult:
@@ -41,7 +43,7 @@ def probe(
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         header = Header("probe", "", bench.text, {}, bench.simulation is not None)
         job = Job(setup, bench, Path(scratch, "probe.h5"), header)
-        supervisor = Supervisor(job, (), operator, control)
+        supervisor = Supervisor(job, listeners, operator, control)
         with supervisor.supervising() as runner:
             rack = runner.rack
             runner.start()
