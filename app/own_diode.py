@@ -17,7 +17,7 @@ _UNSTATED = {"material": "n-Si", "diameter": "1 mm"}
 _DOPING = "1e16 cm-3"
 # In eV: round values for the metals that are usual on each.
 _BARRIERS = {
-    **{"n-Si": 0.75, "p-Si": 0.6, "n-Ge": 0.55, "p-Ge": 0.4, "n-GaAs": 0.85, "p-GaAs": 0.6},
+    **{"n-Si": 0.75, "p-Si": 0.6, "n-Ge": 0.55, "p-Ge": 0.5, "n-GaAs": 0.85, "p-GaAs": 0.6},
     **{"n-InP": 0.5, "p-InP": 0.8, "n-GaN": 0.95, "p-GaN": 1.2, "n-Ga2O3": 1.15, "n-ZnO": 0.75},
     **{"n-4H-SiC": 1.25, "p-4H-SiC": 1.4, "n-6H-SiC": 1.1, "p-6H-SiC": 1.4, "p-diamond": 1.4},
 }
@@ -50,9 +50,7 @@ def own_diode(described: setup.Setup, chosen: Mapping[str, str]) -> Sample:
     try:
         return parse_sample(json.dumps(keys, indent=1, ensure_ascii=False) + "\n", NAME)
     except InputError as error:  # nobody has seen that text, so its lines mean nothing
-        raise InputError(
-            re.sub(rf"{NAME}, line \d+", "The simulated diode", str(error))
-        ) from None
+        raise InputError(re.sub(rf"{NAME}, line \d+", "The simulated diode", str(error))) from None
 
 
 def assumptions(described: setup.Setup) -> list[str]:

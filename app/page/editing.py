@@ -10,6 +10,7 @@ from pydantic import Field, JsonValue
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.resolver import VersionedResolver
+from ruamel.yaml.scalarstring import PlainScalarString
 
 from ...common.documents import Document, Section
 from ...common.errors import InputError
@@ -105,19 +106,21 @@ def _put(node: Any, key: Any, value: Any) -> None:
         node.append(value)
     elif isinstance(node, CommentedMap) and key not in node and "steps" in node and key != "end":
         node.insert(list(node).index("steps"), key, value)  # the steps read best at the end
+    elif isinstance(value, str) and _at(node, key) == "":
+        node[key] = PlainScalarString(value)  # or it would inherit the quotes of the blank
     else:
         node[key] = value
 
 
 def _styled(value: Any, path: Place) -> Any:
-    """Steps and devices get a line each; all else goes on one line, as in the manual."""
+    """Steps and the main sections have a line for each item; all else goes on one line."""
     if isinstance(value, dict):
         node = CommentedMap({key: _styled(item, [*path, key]) for key, item in value.items()})
     elif isinstance(value, list):
         node = CommentedSeq(_styled(item, [*path, index]) for index, item in enumerate(value))
     else:
         return value
-    if "steps" not in path[-2:] and list(path) != ["devices"]:
+    if "steps" not in path[-2:] and list(path) not in (["sample"], ["devices"], ["limits"]):
         node.fa.set_flow_style()
     return node
 

@@ -61,7 +61,7 @@ class Order(Section):
     probe: Probe | None = None
     bench: str | None = None
     sample: str | None = None
-    diode: dict[Literal["barrier_height", "ideality", "series_resistance"], Text] = {}
+    diode: dict[Literal["barrier_height", "ideality", "series_resistance"], Text] = Field({})
     speed: float | None = Field(None, gt=0)
     asking: bool = False  # a simulated run puts its questions to the person, as a real one would
     out: str = ""

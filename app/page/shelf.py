@@ -21,7 +21,11 @@ from .folder import Folder, plain_name
 
 _SHIPPED = "shipped:"  # no file's name has a colon on Windows
 _SUFFIXES = (".yaml", ".yml")
-_TELLING_KEYS = {"protocol": {"steps", "limits"}, "bench": {"instruments"}, "sample": {"barrier_height"}}
+_TELLING_KEYS = {
+    "protocol": {"steps", "limits"},
+    "bench": {"instruments"},
+    "sample": {"barrier_height"},
+}
 
 
 class Shelf:

@@ -1,7 +1,7 @@
 // What stays on screen in every view: the outputs, pause and stop, questions and alarms.
 
 import { call } from "./api.js";
-import { attempt, byId, capital, element, fill, write } from "./dom.js";
+import { attempt, byId, capital, element, fill, onOneClick, write } from "./dom.js";
 
 const DOUBLE_CLICK = 600; // ms, within which a click was meant for the question before
 
@@ -12,7 +12,7 @@ let alarms = [];
 const isHeld = () => ["paused", "pausing"].includes(status?.phase);
 
 byId("stop").onclick = attempt(() => call("stop"));
-byId("pause").onclick = attempt(({ detail: clicks }) => clicks > 1 || call(isHeld() ? "resume" : "pause"));
+byId("pause").onclick = onOneClick(() => call(isHeld() ? "resume" : "pause"));
 byId("ask-again").onclick = attempt(async () => {
   byId("ask-again").disabled = true;
   await call("off").finally(() => (byId("ask-again").disabled = false));
@@ -51,6 +51,8 @@ function showQuestion(prompt) {
 export function showBar(update) {
   status = update.status;
   const going = Boolean(status && !status.ended);
+  // The rests between a probe's looks are too short for anyone to take them for "off".
+  if (update.probe && status.phase === "running") status.outputs.source = true;
   alarms = update.alarms;
   byId("offline").hidden = true;
   byId("steering").hidden = !going;

@@ -58,3 +58,6 @@ export function attempt(action) {
     }
   };
 }
+
+/** As `attempt`, for a button whose double click must count as one click. */
+export const onOneClick = (action) => attempt((event) => event.detail > 1 || action(event));

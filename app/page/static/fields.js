@@ -101,8 +101,8 @@ export function field(spot, title = titleOf(String(spot.path.at(-1)))) {
     const inside = schema.properties ? section(spot) : named(spot);
     return element("div.part", { title: schema.description }, element("h4", {}, title), inside);
   }
-  const isLong = schema.type === "array" || (schema.type === "string" && !schema.dimension);
-  const size = isLong && !schema.enum ? "long" : "";
+  const isLong = schema.type === "array" || (schema.type === "string" && !schema.examples);
+  const size = (isLong && !schema.enum) || schema.dimension === "density" ? "long" : "";
   return element(`label.${size}`, { title: schema.description }, title, control(spot));
 }
 

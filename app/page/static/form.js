@@ -6,7 +6,7 @@ import { blank, field, isMapping, named, section, tool, within } from "./fields.
 
 const TYPING_PAUSE = 250; // ms
 const KINDS = { iv: "I-V sweep", cv: "C-V sweep", cf: "C-f sweep" };
-const SAMPLE = ["name", "material", "diameter", "area", "doping"];
+const SAMPLE = ["name", "material", "diameter", "area", "doping", "notes"];
 const ELSEWHERE = ["sample", "devices", "limits", "steps", "on_finish", "on_failure"];
 
 const titleOf = (kind) => KINDS[kind] ?? capital(kind.replaceAll("_", " "));

@@ -1,7 +1,7 @@
 // The live view. An update holds the status, and only those other parts that have changed.
 
 import { Chart } from "./chart.js";
-import { attempt, byId, capital, counted, fill, offer, write } from "./dom.js";
+import { byId, capital, counted, fill, offer, onOneClick, write } from "./dom.js";
 import { inLog } from "./drawing.js";
 import { resultsAddress } from "./place.js";
 import { resumeRun } from "./resume.js";
@@ -38,7 +38,7 @@ const seriesPanels = [...document.querySelectorAll("[data-series]")].map((card) 
   panel(card, 700),
 );
 
-byId("run-resume").onclick = attempt(() => resumeRun(run.status.file, run.status.simulated));
+byId("run-resume").onclick = onOneClick(() => resumeRun(run.status.file, run.status.simulated));
 
 function offerView(node, labels, key, show) {
   offer(node, labels, view[key], (value) => {

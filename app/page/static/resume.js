@@ -1,7 +1,7 @@
 // Finishes an interrupted run.
 
 import { call } from "./api.js";
-import { attempt, byId, counted, element, fill, write } from "./dom.js";
+import { byId, counted, element, fill, onOneClick, write } from "./dom.js";
 
 const MOST_WAITING = 5;
 
@@ -38,7 +38,7 @@ export async function resumeRun(name, simulated) {
 }
 
 export const resumeButton = (name, run) =>
-  element("button.resume", { onclick: attempt(() => resumeRun(name, run.simulated)) }, "Resume");
+  element("button.resume", { onclick: onOneClick(() => resumeRun(name, run.simulated)) }, "Resume");
 
 /** The folder's newest unfinished runs, on Live. The one that is `shown` has its own button. */
 export function showWaiting(entries, shown) {

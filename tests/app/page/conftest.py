@@ -1,4 +1,5 @@
 import re
+import shutil
 import time
 
 import httpx
@@ -7,6 +8,16 @@ import pytest
 
 from diodelab import sim
 from diodelab.app.page import Page
+
+PATIENCE = 90_000  # ms; only a failing test waits so long
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 class Client(httpx.Client):
@@ -105,3 +116,40 @@ def diode_csv():
         return "\n".join(rows) + "\n"
 
     return text
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if (path := next(found, None)) is None:
+        pytest.skip("Chromium is not installed")
+    playwright.expect.set_options(timeout=PATIENCE)
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def new_tab(browser, served):
+    """It fails the test on any script error, and on any request to another server."""
+    faults, local = [], re.compile(r"(blob:)?http://127\.0\.0\.1:")
+
+    def opened(place="", plots=True):
+        tab = context.new_page()
+        tab.set_default_timeout(PATIENCE)
+        tab.on("pageerror", faults.append)
+        tab.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        tab.on("request", lambda request: local.match(request.url) or faults.append(request.url))
+        if not plots:  # loading Plotly takes longer than most tests
+            tab.route("**/plotly.js", lambda route: route.abort())
+        tab.goto(served.url + place)
+        return tab
+
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        yield opened
+    assert faults == []
+
+
+@pytest.fixture
+def tab(new_tab):
+    return new_tab()

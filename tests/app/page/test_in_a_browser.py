@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 
 import pytest
 
@@ -11,45 +10,9 @@ from diodelab.app.page import Page
 from diodelab.runfile.events import Outputs, RunEnded
 from diodelab.runfile.reader import load_run
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
+expect = pytest.importorskip("playwright.sync_api").expect
 
-PATIENCE = 90_000  # ms; only a failing test waits so long
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 MARKUP = "<b>x</b><img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if (path := next(found, None)) is None:
-        pytest.skip("Chromium is not installed")
-    expect.set_options(timeout=PATIENCE)
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def tab(browser, served):
-    """It fails the test on any script error, and on any request to another server."""
-    faults = []
-    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
-        tab = context.new_page()
-        tab.set_default_timeout(PATIENCE)
-        tab.on("pageerror", faults.append)
-        tab.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        local = re.compile(r"(blob:)?http://127\.0\.0\.1:")
-        tab.on("request", lambda request: local.match(request.url) or faults.append(request.url))
-        tab.goto(served.url)
-        yield tab
-    assert faults == []
 
 
 def number_in(locator):
@@ -77,6 +40,7 @@ def test_a_run_is_started_watched_reloaded_and_stopped(tab, folder, protocol, si
     sweep = f"iv: {{values: [{', '.join(levels)}], delay: 3 s}}"
     held = f"{{temperatures: [300 K], steps: [{{{sweep}}}]}}"
     tab.fill("#protocol-text", protocol(held, more=f"name: '{MARKUP}'\n"))
+    tab.select_option("#bench", label="Simulated au-gaas")
     tab.fill("#out", "run")
     tab.click("#start")
 
@@ -110,14 +74,15 @@ def test_prompts_are_answered_and_a_run_is_paused(tab, protocol):
     expect(tab.locator("#start")).to_be_enabled()
     tab.fill("#protocol-text", protocol(f"prompt: '{MARKUP}'", "wait: 10 h"))
     tab.check("#asking")
-    tab.click("#start")
+    tab.dblclick("#start")
     expect(tab.locator("#prompt-text")).to_have_text(MARKUP)
     tab.click("#prompt >> text=Done")
     expect(tab.locator("#prompt")).to_be_hidden()
-    tab.click("#pause")
+    tab.dblclick("#pause", delay=300)
     expect(tab.locator("#phase")).to_have_text("Paused")
     tab.click("#steering >> text=Resume")
     expect(tab.locator("#phase")).to_have_text("Running")
+    expect(tab.locator("#toasts p")).to_have_count(0)
 
 
 def test_a_file_is_uploaded_and_a_window_dragged(tab, folder, diode_csv):

@@ -123,6 +123,9 @@ def test_a_run_stopped_at_a_prompt_is_resumed_with_its_past(client, folder, prot
     assert (entry["run"]["outcome"], entry["run"]["resumable"]) == ("interrupted", True)
 
     client.call("finish", name="run.h5")
+    until_told_to_look()
+    while (view := client.until(lambda view: view["prompt"] or not view["busy"]))["busy"]:
+        client.call("answer", key=view["prompt"]["key"])
     assert client.ending()["phase"] == "complete"
 
     def has_three_points(view):
