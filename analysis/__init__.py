@@ -19,6 +19,7 @@ from .results import (
     Plot,
     SeriesResult,
     Trace,
+    Trend,
     Window,
 )
 
@@ -42,6 +43,7 @@ __all__ = [
     "SeriesResult",
     "SeriesTable",
     "Trace",
+    "Trend",
     "Window",
     "analyze",
     "read",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.conditions import Condition, parse_condition
 from ..common.errors import InputError
 from ..common.quantities import parse_quantity
 
@@ -86,6 +87,7 @@ def curve_fields(given: Mapping[str, Any]) -> Fields:
     kelvin = given["temperature"]
     unknown = kelvin is None or (isinstance(kelvin, float) and math.isnan(kelvin))
     fields["temperature"] = None if unknown else positive("temperature", kelvin, "temperature")
+    fields["variables"] = _variables(given["variables"])
     if given["compliance"] is not None:
         fields["compliance"] = number("compliance", given["compliance"], "current")
     return fields
@@ -93,6 +95,15 @@ def curve_fields(given: Mapping[str, Any]) -> Fields:
 
 def table_fields(given: Mapping[str, Any]) -> Fields:
     return _columns(given, ["temperature", "saturation_current", "ideality"])
+
+
+def _variables(given: Any) -> dict[str, Condition]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"variables must be like {{'dose': '50 kGy'}}, not {given!r}")
+    try:
+        return {str(name): parse_condition(value) for name, value in given.items()}
+    except InputError as error:
+        raise InputError(f"variables: {error}") from None
 
 
 def _position(value: Any) -> tuple[float, ...]:

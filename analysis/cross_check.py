@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 
 from . import cv, iv
-from .comparison import most_precise
 from .curve import Notice
 from .cv.circuit import Resistance
+from .devices.entry import most_precise
 from .method import windows_of
 from .power import with_power_figures
 from .results import CurveResult, Window

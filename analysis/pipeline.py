@@ -7,10 +7,11 @@ from typing import TypeVar
 from ..common.errors import InputError
 from . import admittance, cv, iv
 from . import series as series_methods
-from .comparison import compare
 from .cross_check import conclude_checks, cross_check
 from .curve import Curve, Notice, SeriesTable
-from .devices import Specimen, specimens, with_their_capacitance
+from .devices.comparison import compare
+from .devices.identity import Specimen, grouped, specimens, with_their_capacitance
+from .devices.trends import trends
 from .hold import analyze_hold
 from .materials import properties_of
 from .recorded import as_recorded
@@ -22,6 +23,11 @@ from .series.reverse import reverse_temperatures
 Measured = TypeVar("Measured", Curve, SeriesTable)
 
 _LEAST_SPAN = 5.0  # K: less is a room's drift, not a series
+_KEPT_APART = Notice(
+    "conditions_differ",
+    "curves under different conditions are never joined into a series; if a column of the device "
+    "sheet is only a remark, head it 'notes'",
+)
 
 
 def method_names() -> list[str]:
@@ -51,27 +57,43 @@ def analyze_table(table: SeriesTable, windows: Mapping[str, Window] = {}) -> Ser
 def assemble(
     results: Sequence[CurveResult], series: bool = False, windows: Mapping[str, Window] = {}
 ) -> Analysis:
-    """Series and comparisons from analysed curves; `series` joins a device's files into one."""
+    """Series, comparisons and trends from analysed curves; `series` joins a device's files."""
     curves = list(results)
-    devices = with_their_capacitance(specimens(curves, join_files=series), curves)
-    notices = []
-    if series and len(devices) > 1 and _one_device(devices, curves):
-        names = ", ".join(device.name for device in devices)
-        message = f"{names} were joined as asked, though their names differ"
-        notices.append(Notice("several_devices", message))
-        devices = [Specimen(devices[0].name, list(range(len(curves))), named=False)]
+    found = with_their_capacitance(specimens(curves, join_files=series), curves)
+    parts = grouped(found, lambda device: device.conditions)
+    noted = [pair for part in parts for pair in _joined(part, curves, series)]
+    devices = [device for device, _ in noted]
     for device in devices:
         cross_check(curves, device.indices, windows)
     by_frequency = admittance.analyze_admittance(curves, series, windows)
     for device in devices:
         conclude_checks(curves, device.indices)
-    members = {device.name: [curves[index] for index in device.indices] for device in devices}
-    found = [
-        _named(series_methods.analyze_sweeps(members[device.name], windows, notices), device)
-        for device in devices
-        if series or _spans_temperatures(members[device.name])
-    ]
-    return Analysis(curves, found, compare(members), admittance=by_frequency)
+    of_devices = []
+    for device, notices in noted:
+        members = [curves[index] for index in device.indices]
+        if (warmed := _spans_temperatures(members)) or series:
+            apart = [_KEPT_APART] * (len(parts) > 1 and not warmed)
+            result = series_methods.analyze_sweeps(members, windows, notices + apart)
+            of_devices.append((device, _named(result, device)))
+    return Analysis(
+        curves,
+        [result for _, result in of_devices],
+        compare(devices, curves),
+        admittance=by_frequency,
+        trends=trends(devices, curves, of_devices),
+    )
+
+
+def _joined(
+    devices: list[Specimen], curves: list[CurveResult], series: bool
+) -> list[tuple[Specimen, list[Notice]]]:
+    """The devices under one set of conditions, as one if they are one and a series is asked for."""
+    if not (series and len(devices) > 1 and _one_device(devices, curves)):
+        return [(device, []) for device in devices]
+    names = ", ".join(device.name for device in devices)
+    notice = Notice("several_devices", f"{names} were joined as asked, though their names differ")
+    indices = sorted(index for device in devices for index in device.indices)
+    return [(devices[0]._replace(indices=indices, named=False, on_chip=False), [notice])]
 
 
 def _with_known_material(measured: Measured) -> Measured:
@@ -106,7 +128,8 @@ def _one_device(devices: list[Specimen], curves: list[CurveResult]) -> bool:
     """Whether these are one device, named anew in each file: their temperatures then differ."""
     files = [{curves[index].curve.source for index in device.indices} for device in devices]
     apart = len(set().union(*files)) == sum(map(len, files))
-    alike = len({(item.curve.device.area, item.curve.device.material) for item in curves}) == 1
+    firsts = [curves[device.indices[0]].curve.device for device in devices]
+    alike = len({(device.area, device.material) for device in firsts}) == 1
     each = [_temperatures([curves[index] for index in device.indices]) for device in devices]
     counts = [len(same_temperatures(kelvins)) for kelvins in each]
     distinct = len(same_temperatures([kelvin for kelvins in each for kelvin in kelvins]))

@@ -11,9 +11,9 @@ from scipy.ndimage import median_filter
 from ..common.quantities import format_quantity
 from ..common.status import UNUSABLE
 from .budget import Shift, shifts, with_budget
-from .comparison import most_precise
 from .constants import CHARGE, VACUUM_PERMITTIVITY
 from .curve import Array
+from .devices.entry import most_precise
 from .estimates import Parameters
 from .materials import properties_of
 from .method import Method

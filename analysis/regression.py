@@ -68,6 +68,11 @@ def student_factor(freedom: float) -> float:
     return float(stdtrit(freedom, 0.975)) / _Z95
 
 
+def robust_spread(values: Array) -> float:
+    """The standard deviation of a normal distribution with this median absolute deviation."""
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+
+
 def fit_line(x: Array, y: Array, errors: Array | None = None, *, absolute: bool = False) -> Line:
     """A straight line; see `fit_linear`."""
     return Line(**vars(fit_linear(np.vander(x, 2, increasing=True), y, errors, absolute=absolute)))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
+from ..common.conditions import Condition
 from .curve import Array, Curve, Device, Notice
 
 SCHEMA = 1
@@ -155,6 +156,7 @@ class CurveResult:
             "points": len(curve),
             "simulated": curve.simulated,
             **_given(device=curve.device.name, frequency=_number(frequency)),
+            "conditions": _stated(curve.variables),
             "understood": self.understood,
             "assumptions": self.assumptions,
             "best": _each(self.best),
@@ -184,10 +186,16 @@ class SeriesResult:
     def __post_init__(self) -> None:
         vars(self)["best"] = _determined(self.best)
 
+    @property
+    def conditions(self) -> dict[str, Condition]:
+        """The user's own, which all its curves share."""
+        return self.curves[0].curve.variables if self.curves else {}
+
     def to_json(self) -> dict[str, Any]:
         return {
             "sources": list(self.sources),
             **_given(device=self.device.name),
+            "conditions": _stated(self.conditions),
             "temperatures": _plain(self.temperatures),
             "simulated": self.simulated,
             "understood": self.understood,
@@ -215,7 +223,7 @@ class AdmittanceResult(SeriesResult):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Devices side by side, at one temperature."""
+    """Devices side by side, at one temperature and under one set of conditions."""
 
     temperature: float | None
     devices: dict[str, dict[str, Parameter]]
@@ -223,14 +231,73 @@ class Comparison:
     spreads: dict[str, dict[str, float]]  # standard deviation over each group's devices
     scaling: MethodResult  # whether the current follows the area or the perimeter
     warnings: tuple[Notice, ...] = ()
+    conditions: dict[str, Condition] = field(default_factory=dict)
+    medians: dict[str, dict[str, Parameter]] = field(default_factory=dict)  # by group
+    robust_spreads: dict[str, dict[str, float]] = field(default_factory=dict)
+    outliers: dict[str, str] = field(default_factory=dict)  # device → what sets it apart
+    failures: dict[str, Notice] = field(default_factory=dict)  # device → `open`, `short`, …
+    methods: dict[str, MethodResult] = field(default_factory=dict)  # `scaling` is one of them
+    simulated: bool = False
 
     def to_json(self) -> dict[str, Any]:
+        total = len(self.devices.keys() | self.failures.keys())
+        working = total - len(self.failures)
         return {
             "temperature": _number(self.temperature),
+            "conditions": _stated(self.conditions),
+            "simulated": self.simulated,
             "devices": {name: _each(values) for name, values in self.devices.items()},
             "groups": {name: _each(values) for name, values in self.groups.items()},
             "spreads": _plain(self.spreads),
+            "medians": {name: _each(values) for name, values in self.medians.items()},
+            "robust_spreads": _plain(self.robust_spreads),
+            "outliers": list(self.outliers),
+            "outlier_reasons": self.outliers,
+            "yield": {"working": working, "total": total, "fraction": working / max(total, 1)},
+            "failures": {name: notice._asdict() for name, notice in self.failures.items()},
             "scaling": self.scaling.to_json(),
+            "methods": _each(self.methods),
+            "warnings": [notice._asdict() for notice in self.warnings],
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trend:
+    """The parameters of one device, or the means of a group, against one condition.
+
+    Each list has an item for each of the `stages`, which is None where the value is not known.
+    """
+
+    condition: str
+    device: str | None  # None for a group
+    group: str | None
+    stages: tuple[Condition, ...]
+    counts: tuple[int, ...]  # of devices
+    parameters: dict[str, list[Parameter | None]]
+    changes: dict[str, list[Parameter | None]]  # from the first stage
+    temperature: float | None
+    conditions: dict[str, Condition]  # the others, which stay the same
+    of: str  # the measurement in words, unless it is sweeps
+    methods: dict[str, MethodResult]  # each parameter's plot
+    warnings: tuple[Notice, ...]
+    simulated: bool
+
+    def to_json(self) -> dict[str, Any]:
+        def listed(columns: dict[str, list[Parameter | None]]) -> dict[str, Any]:
+            return {key: [v and v.to_json() for v in items] for key, items in columns.items()}
+
+        return {
+            "condition": self.condition,
+            "device": self.device,
+            "group": self.group,
+            "of": self.of or "sweeps",
+            "temperature": _number(self.temperature),
+            "conditions": _stated(self.conditions),
+            "simulated": self.simulated,
+            "stages": [stage._asdict() for stage in self.stages],
+            "counts": list(self.counts),
+            "parameters": listed(self.parameters),
+            "changes": listed(self.changes),
             "warnings": [notice._asdict() for notice in self.warnings],
         }
 
@@ -248,6 +315,12 @@ class Analysis:
     comparisons: list[Comparison] = field(default_factory=list)
     errors: list[Failure] = field(default_factory=list)
     admittance: list[AdmittanceResult] = field(default_factory=list)
+    trends: list[Trend] = field(default_factory=list)
+
+    @property
+    def overviews(self) -> list[Comparison | Trend]:
+        """What several devices or conditions say together."""
+        return [*self.comparisons, *self.trends]
 
     @property
     def combined(self) -> list[SeriesResult]:
@@ -262,6 +335,7 @@ class Analysis:
             "series": [result.to_json() for result in self.series],
             "admittance": [result.to_json() for result in self.admittance],
             "comparisons": [result.to_json() for result in self.comparisons],
+            "trends": [result.to_json() for result in self.trends],
             "errors": [{"source": item.source, "message": item.message} for item in self.errors],
         }
 
@@ -276,6 +350,10 @@ def _number(value: float | None) -> float | None:
 
 def _given(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _stated(conditions: Mapping[str, Condition]) -> dict[str, Any]:
+    return {name: condition._asdict() for name, condition in conditions.items()}
 
 
 def _each(named: dict[str, Parameter] | dict[str, MethodResult]) -> dict[str, Any]:

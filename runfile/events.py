@@ -110,6 +110,8 @@ class SweepAnalysed(Event):
 class RunAnalysed(Event):
     event = "run_analysed"
     series: list[dict[str, Any]]  # as in `analyze --json`
+    comparisons: list[dict[str, Any]] = field(default_factory=list)
+    trends: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -84,7 +84,9 @@ class Analyst:
     def _summarise(self) -> Event:
         from ...analysis.pipeline import assemble
 
-        return RunAnalysed(self._station.latest, assemble(self._results).to_json()["series"])
+        found = assemble(self._results).to_json()
+        parts = (found[key] for key in ("series", "comparisons", "trends"))
+        return RunAnalysed(self._station.latest, *parts)
 
 
 def _without_plots(result: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The optional sheet that lists each file's device, area and temperature."""
+"""The optional sheet that lists each file's device, area, temperature and conditions."""
 
 import os
 import re
@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from ...common.conditions import Condition, parse_condition
 from ...common.errors import InputError
 from ...common.quantities import parse_quantity
 from .. import checks
@@ -45,6 +46,9 @@ _DIMENSIONS = {
 }
 _QUANTITY = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(.*)")
 _WORDED = ("file", "name", "group", "material", "forward")
+_REMARKS = re.compile(r"notes?|comments?|remarks?|description|operator|user|date|time|chip")
+_OWN = "own:"  # before the name of a column that is none of ours
+_AXES = {f"{_OWN}x": "x", f"{_OWN}y": "y"}
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|/(.*)|[ _]([cmu]?m\^?2?|k|(?:deg|°)?c))", re.I)
 
 
@@ -55,14 +59,19 @@ class Listing:
     origin: str = ""
     device: Device = field(default_factory=Device)
     temperature: Temperature | None = None
+    variables: dict[str, Condition] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
     missing: bool = False
     is_the_sheet: bool = False  # it often lies in the folder that it describes
 
 
-def check_sheet(options: ReadOptions) -> list[tuple[str, Listing]]:
-    """Each row's file name or pattern, with what it says."""
+_Rows = dict[str, list[tuple[str, Listing]]]
+
+
+def check_sheet(options: ReadOptions) -> _Rows:
+    """Each row's pattern with what it says, under the file name in it, or `*` for a wildcard."""
     if options.devices is None:
-        return []
+        return {}
     path = os.fspath(options.devices)
     try:
         return _load(read_bytes(path), Path(path).name, options.temperature_unit)
@@ -75,7 +84,8 @@ def listing_of(source: str, options: ReadOptions) -> Listing:
     if os.path.realpath(source) == os.path.realpath(sheet):
         return Listing(is_the_sheet=True)
     file = PurePosixPath(os.path.abspath(source).replace("\\", "/").lower())  # noqa: PTH100
-    ranked = [(_closeness(pattern, file), listing) for pattern, listing in rows]
+    near = (row for name in {file.name, file.stem, "*"} for row in rows.get(name, ()))
+    ranked = [(_closeness(pattern, file), listing) for pattern, listing in near]
     best = max((rank for rank, _ in ranked), default=0)
     matches = [listing for rank, listing in ranked if rank == best]
     if not best:
@@ -95,7 +105,7 @@ def _closeness(pattern: str, file: PurePosixPath) -> int:
 
 
 @lru_cache(maxsize=2)
-def _load(data: bytes, name: str, temperature_unit: str | None) -> list[tuple[str, Listing]]:
+def _load(data: bytes, name: str, temperature_unit: str | None) -> _Rows:
     if workbooks.is_workbook(data):
         rows = Rows(next(iter(workbooks.read_sheets(data).values()), []), None)
     else:
@@ -103,7 +113,7 @@ def _load(data: bytes, name: str, temperature_unit: str | None) -> list[tuple[st
     lines = [(index + 1, rows.words(index)) for index in range(len(rows))]
     filled = iter([line for line in lines if any(line[1]) and not is_comment(line[1][0])])
     columns = _header(filled, temperature_unit or "")
-    listed = []
+    listed: _Rows = {}
     for number, words in filled:
         cells = zip(columns, words, strict=False)
         try:
@@ -112,7 +122,10 @@ def _load(data: bytes, name: str, temperature_unit: str | None) -> list[tuple[st
                 for (key, unit), word in cells
                 if key and word
             }
-            listed += [(values.pop("file"), _listing(name, values))] if "file" in values else []
+            if pattern := values.pop("file", None):
+                last = pattern.replace("\\", "/").lower().rpartition("/")[2]
+                key = "*" if "*" in pattern or "?" in pattern else last
+                listed.setdefault(key, []).append((pattern, _listing(name, values)))
         except InputError as error:
             raise InputError(f"row {number}: {error}") from None
     return listed
@@ -126,27 +139,34 @@ def _header(lines: Iterator[tuple[int, list[str]]], temperature_unit: str) -> li
         if "file" not in keys:
             continue
         for word, key in zip(words, keys, strict=True):
-            if not key and (
+            if key.startswith(_OWN) and (
                 near := get_close_matches(word.lower().split(" ")[0], _ALIASES, 1, 0.75)
             ):
                 raise InputError(f"the column '{word}' is not known; did you mean '{near[0]}'?")
+        if _AXES.keys() <= set(map(str.lower, keys)):
+            columns = [(_AXES.get(key.lower(), key), unit) for key, unit in columns]
         return [(key, unit or temperature_unit * (key == "temperature")) for key, unit in columns]
     raise InputError("the sheet needs a column headed 'file'")
 
 
 def _column(heading: str) -> tuple[str, str]:
-    """The field that a heading stands for, if any, and its unit."""
+    """The field that a heading stands for, or else its own name, and its unit."""
     name, unit = plain(heading).strip(), ""
     if match := _WITH_UNIT.fullmatch(name):
         name, unit = match[1], next(filter(None, match.groups()[1:]), "")
-    return _ALIASES.get(name.lower().replace(" ", "_"), ""), unit.strip()
+    return _ALIASES.get(name.lower().replace(" ", "_"), name and _OWN + name), unit.strip()
 
 
 def _value(key: str, word: str, unit: str, decimal: Decimal) -> Any:
     """A number in the unit that `Device` holds, or a text for it to check."""
-    if key in _WORDED:
+    if key in _WORDED or _REMARKS.fullmatch(key.removeprefix(_OWN).lower()):
         return word
     match = _QUANTITY.fullmatch(plain(word))
+    if key.startswith(_OWN):
+        number = to_number(match[1], decimal) if match else None
+        if match is None or number is None or re.match(r"[\d.,:/+-]", match[2]):
+            return Condition(" ".join(word.split()))
+        return parse_condition(f"{number!r} {match[2] or unit}")
     if not match or (number := to_number(match[1], decimal)) is None:
         raise InputError(f"the {key} '{word}' is not a number")
     unit = match[2] or unit
@@ -155,6 +175,8 @@ def _value(key: str, word: str, unit: str, decimal: Decimal) -> Any:
         if degrees is None or degrees.quantity is not Quantity.TEMPERATURE:
             raise ask_unit(number, "the sheet")
         number, unit = number * degrees.factor + degrees.offset, "K"
+    if key in _AXES.values():
+        return parse_quantity(f"{number!r} {unit or 'mm'}", "length")
     if key in _DIMENSIONS:
         return parse_quantity(f"{number!r} {unit}".strip(), _DIMENSIONS[key])
     if key in ("doping", "density_of_states") and unit:
@@ -168,4 +190,10 @@ def _listing(origin: str, values: dict[str, Any]) -> Listing:
         values = dict(zip(("area", "perimeter"), circle(diameter), strict=True)) | values
     kelvin = values.pop("temperature", None)
     temperature = Temperature(kelvin, KELVIN, origin) if kelvin else None
-    return Listing(origin, Device(**values), temperature)
+    x, y = values.pop("x", None), values.pop("y", None)
+    if x is not None and y is not None:
+        values["position"] = x, y
+    own = {key.removeprefix(_OWN): values.pop(key) for key in list(values) if key.startswith(_OWN)}
+    variables = {name: item for name, item in own.items() if isinstance(item, Condition)}
+    remarks = {name.lower(): item for name, item in own.items() if name not in variables}
+    return Listing(origin, Device(**values), temperature, variables, remarks)

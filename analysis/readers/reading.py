@@ -140,4 +140,7 @@ def _described(item: Measurement, source: str, listing: Listing, given: Device) 
     warnings = item.warnings
     if listing.missing:
         warnings += (Notice("not_in_device_sheet", f"no row of {listing.origin} names this file"),)
+    if isinstance(item, Curve) and (listing.variables or listing.remarks):
+        variables, remarks = item.variables | listing.variables, item.conditions | listing.remarks
+        item = replace(item, variables=variables, conditions=remarks)
     return replace(item, source=source, device=device, understood=understood, warnings=warnings)

@@ -10,7 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis import Analysis, Curve
-from .records import PARAMETER_HEADINGS, Cell, labels, measured_columns, parameter_rows
+from .records import (
+    PARAMETER_HEADINGS,
+    Cell,
+    condition_columns,
+    labels,
+    measured_columns,
+    parameter_rows,
+)
 
 _ORDER = ("temperature", "voltage", "current", "capacitance", "conductance", "frequency")
 _ORDER += ("time",)
@@ -65,6 +72,10 @@ def _columns(curve: Curve) -> dict[str, list[Cell]]:
     columns: dict[str, list[Cell]] = {"status": [0] * len(curve)}
     if curve.temperature:
         columns["temperature (K)"] = [curve.temperature] * len(curve)
+    for name, unit, stated in condition_columns([curve]):
+        # The prefix keeps a gate's voltage, say, from being read back as the sweep's.
+        heading = f"condition {name}" + f" ({unit})" * bool(unit)
+        columns[heading] = [_inert(stated[0])] * len(curve)
     for name, unit, values in measured_columns(curve):
         cells = values.astype(object)
         cells[~np.isfinite(values)] = None

@@ -16,6 +16,7 @@ from ..wording import (
     kind_name,
     mechanism_name,
     one_line,
+    overview,
     rounded,
     rounded_alike,
     script_runs,
@@ -64,7 +65,7 @@ class _Table(NamedTuple):
 
 
 def contents(analysis: Analysis, path: Path) -> dict[Path, bytes]:
-    tables = [*_curve_tables(analysis), *_series_tables(analysis), *_group_tables(analysis)]
+    tables = [*_curve_tables(analysis), *_series_tables(analysis), *_overview_tables(analysis)]
     if not (tables := [table for table in tables if table.rows]):
         raise InputError("there is no table to write: the data determine no parameter")
     lines = [f"% {SIGNATURE}. Use it with \\input; it needs no package."]
@@ -80,7 +81,7 @@ def escape(text: str) -> str:
 
 
 def _curve_tables(analysis: Analysis) -> Iterator[_Table]:
-    for kind in ("iv", "cv"):
+    for kind in ("iv", "cv", "hold"):
         results = [item for item in analysis.curves if item.curve.kind == kind and item.best]
         curves = [result.curve for result in results]
         mixed = len({curve.simulated for curve in curves}) > 1
@@ -119,14 +120,16 @@ def _series_tables(analysis: Analysis) -> Iterator[_Table]:
         yield _Table(caption, ["Method", "Parameter", "Value"], rows, remarks)
 
 
-def _group_tables(analysis: Analysis) -> Iterator[_Table]:
-    origin = "simulated " if any(result.curve.simulated for result in analysis.curves) else ""
-    for comparison in analysis.comparisons:
-        where = f" at {comparison.temperature:.0f} K" if comparison.temperature else ""
-        remarks = [_remark("devices", notice) for notice in comparison.warnings]
-        remarks += [line for pair in comparison.groups.items() for line in _budgets(*pair)]
-        caption = f"Means over like {origin}devices{where}."
-        yield _side_by_side(caption, "Group", comparison.groups, remarks)
+def _overview_tables(analysis: Analysis) -> Iterator[_Table]:
+    for result in analysis.overviews:
+        title, tables, notes = overview(result.to_json())
+        remarks = [*notes, *(_remark(title, notice) for notice in result.warnings)]
+        # Each device's values stand in the tables of curves already.
+        for caption, corner, rows in (table for table in tables if table.corner != "Device"):
+            budgets = [line for pair in rows.items() for line in _budgets(*pair)]
+            caption = f"{marked(title, result.simulated)}: {caption[0].lower()}{caption[1:]}."
+            yield _side_by_side(caption, escape(corner), rows, remarks + budgets)
+            remarks = []
 
 
 def _side_by_side(

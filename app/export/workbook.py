@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...analysis import Analysis, Curve, CurveResult, SeriesResult
+from ...analysis import Analysis, Curve, CurveResult, Parameter, SeriesResult, Trend
 from ...common.errors import InputError
 from ..wording import kind_name, mechanism_name, one_line, parameter_name, sentence
 from .files import SIGNATURE
@@ -15,10 +15,12 @@ from .records import (
     PARAMETER_HEADINGS,
     Cell,
     Row,
+    condition_columns,
     labels,
     measured_columns,
     named_results,
     numbers,
+    overview_name,
     parameter_rows,
     warning_codes,
 )
@@ -74,6 +76,8 @@ def _sheets(analysis: Analysis) -> Iterator[_Sheet]:
             yield _Sheet(kind_name(kind) + (f" {page}" if page > 1 else ""), columns, 3)
     if named:
         yield _Sheet("Best values", list(_best_columns(named)), 3)
+    if analysis.trends:
+        yield _Sheet("Trends", list(_trend_columns(analysis.trends)), 3)
     yield _table("Methods", PARAMETER_HEADINGS, parameter_rows(analysis))
     yield _table("Notes", ("result", "kind", "subject", "note"), _notes(analysis))
 
@@ -84,6 +88,7 @@ def _data_columns(label: str, curve: Curve) -> Iterator[Row]:
     facts = [label]
     if curve.temperature:
         facts.append(f"T = {curve.temperature:.10g} K")
+    facts += (f"{name} = {stated}" for name, stated in curve.variables.items())
     if one_frequency := isinstance(curve.frequency, float | int):
         facts.append(f"f = {curve.frequency:.10g} Hz")
     for name, unit, values in measured_columns(curve):
@@ -96,16 +101,40 @@ def _best_columns(named: list[tuple[str, CurveResult]]) -> Iterator[Row]:
     results = [result for _, result in named]
     yield ["Result", None, None, *(name for name, _ in named)]
     yield ["Measured at", "K", None, *(result.curve.temperature for result in results)]
-    present = ((key, item.unit) for result in results for key, item in result.best.items())
-    for key, unit in dict.fromkeys(present):
-        found = [result.best.get(key) for result in results]
-        rows = [numbers(item) if item and item.unit == unit else [None] * 3 for item in found]
-        comments = ("best value", "standard error", "systematic error")
+    for name, unit, values in condition_columns([result.curve for result in results]):
+        yield [sentence(name), unit or None, "condition", *values]
+    yield from _value_columns([result.best for result in results], "best value")
+    yield ["Warnings", None, None, *(warning_codes(result) or None for result in results)]
+
+
+def _trend_columns(trends: list[Trend]) -> Iterator[Row]:
+    """A row for each stage of each trend."""
+    rows = [(trend, row) for trend in trends for row in range(len(trend.stages))]
+    yield [
+        "Trend",
+        None,
+        None,
+        *(name for t in trends for name in [overview_name(t)] * len(t.stages)),
+    ]
+    yield ["Condition", None, None, *(trend.stages[row].value for trend, row in rows)]
+    yield ["Unit", None, None, *(trend.stages[row].unit or None for trend, row in rows)]
+    for what, field in (("value", "parameters"), ("change", "changes")):
+        found = [
+            {key: items[row] for key, items in getattr(trend, field).items() if items[row]}
+            for trend, row in rows
+        ]
+        yield from _value_columns(found, what)
+
+
+def _value_columns(found: list[dict[str, Parameter]], what: str) -> Iterator[Row]:
+    for key, unit in dict.fromkeys((key, v.unit) for values in found for key, v in values.items()):
+        items = (values.get(key) for values in found)
+        rows = [numbers(item) if item and item.unit == unit else [None] * 3 for item in items]
+        comments = (what, "standard error", "systematic error")
         for comment, values in zip(comments, zip(*rows, strict=True), strict=True):
             if any(value is not None for value in values):
-                name = parameter_name(key) if comment == comments[0] else sentence(comment)
+                name = parameter_name(key) if comment == what else sentence(comment)
                 yield [name, unit or None, f"{comment} of {key}", *values]
-    yield ["Warnings", None, None, *(warning_codes(result) or None for result in results)]
 
 
 def _notes(analysis: Analysis) -> Iterator[Sequence[Cell]]:
@@ -118,6 +147,12 @@ def _notes(analysis: Analysis) -> Iterator[Sequence[Cell]]:
             facts |= {"condition": result.curve.conditions, "not determined": result.omitted}
         for kind, texts in facts.items():
             yield from ([name, kind, subject, text] for subject, text in texts.items())
+    for item in analysis.overviews:
+        name = overview_name(item)
+        yield from ([name, "warning", *notice] for notice in item.warnings)
+        if not isinstance(item, Trend):
+            yield from ([name, "outlier", *pair] for pair in item.outliers.items())
+            yield from ([name, why.code, who, why.message] for who, why in item.failures.items())
     yield from ([item.source, "error", "not read", item.message] for item in analysis.errors)
 
 

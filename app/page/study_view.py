@@ -15,19 +15,19 @@ from ...analysis import (
     Notice,
     Parameter,
     SeriesResult,
+    Trend,
 )
 from ...analysis.results import Plot, Trace, Window
 from ..wording import (
-    ONE_BENCH,
     curve_names,
     curve_title,
     kind_name,
     mechanism_name,
-    on_one_bench,
+    overview,
+    overview_title,
     parameter_name,
     sentence,
     series_title,
-    temperature_text,
     uncertainty_texts,
     verdict_texts,
     window_text,
@@ -35,7 +35,7 @@ from ..wording import (
 from .figures import Json, as_measured, figure_json, is_against, method_figures, window_scale
 from .words import notices_json, values_json
 
-Subject = CurveResult | SeriesResult | Comparison
+Subject = CurveResult | SeriesResult | Comparison | Trend
 
 
 def study_view(
@@ -61,6 +61,7 @@ def _subjects(analysis: Analysis) -> Iterator[tuple[str, Subject]]:
         "series": analysis.series,
         "admittance": analysis.admittance,
         "devices": analysis.comparisons,
+        "trend": analysis.trends,
         "curve": analysis.curves,
     }
     for kind, results in kinds.items():
@@ -73,14 +74,20 @@ def _listed(analysis: Analysis) -> Iterator[Json]:
         is_curve = isinstance(result, CurveResult)
         yield {
             "key": key,
-            "title": next(names) if is_curve else _summary(result)["title"],
+            "title": next(names) if is_curve else _title(result),
             "temperature": result.curve.temperature if is_curve else None,
             "warnings": len(_main_warnings(result)),
         }
 
 
+def _title(result: Subject) -> str:
+    if isinstance(result, SeriesResult):
+        return series_title(result)
+    return overview_title(result.to_json())
+
+
 def _subject(key: str, result: Subject, windows: Mapping[str, Window], wish: str) -> Json:
-    methods = {"scaling": result.scaling} if isinstance(result, Comparison) else result.methods
+    methods = result.methods
     number = f"@{key.partition('-')[2]}" if isinstance(result, CurveResult) else ""
     is_series = isinstance(result, SeriesResult) and result.against == "temperature"
     rows = [
@@ -106,8 +113,13 @@ def _subject(key: str, result: Subject, windows: Mapping[str, Window], wish: str
         "methods": rows,
         "method": (shown or {"values": [], "warnings": []})
         | _method(methods.get(name, MethodResult()), result, asked)
-        | {"window_key": None if isinstance(result, Comparison) or not name else name + number},
+        | {"window_key": name + number if name and _has_windows(result) else None},
     }
+
+
+def _has_windows(result: Subject) -> bool:
+    is_hold = isinstance(result, CurveResult) and result.curve.kind == "hold"
+    return not (is_hold or isinstance(result, Comparison | Trend))
 
 
 def _foremost(rows: list[Json], methods: dict[str, MethodResult], result: Subject) -> Json | None:
@@ -119,7 +131,7 @@ def _foremost(rows: list[Json], methods: dict[str, MethodResult], result: Subjec
 
 
 def _best_values_from(method: MethodResult, result: Subject) -> int:
-    best = {} if isinstance(result, Comparison) else result.best
+    best = {} if isinstance(result, Comparison | Trend) else result.best
     return sum(key in best and best[key].value == p.value for key, p in method.parameters.items())
 
 
@@ -146,13 +158,10 @@ def _curve_tables(results: Sequence[CurveResult]) -> Iterator[Json]:
 
 
 def _summary(result: Subject) -> Json:
-    if isinstance(result, Comparison):
-        where = f" at {temperature_text(result.temperature)}" if result.temperature else ""
-        means = {f"Mean of {group}": values for group, values in result.groups.items()}
-        devices = {name: on_one_bench(values) for name, values in result.devices.items()}
-        tables = [_table("Best values", (devices | means).items())]
-        facts = [["Errors", ONE_BENCH]]
-        return {"title": f"Devices{where}", "best": [], "facts": facts, "tables": tables}
+    if isinstance(result, Comparison | Trend):
+        title, tables, notes = overview(result.to_json())
+        shown = [_table(table.caption, table.rows.items()) for table in tables]
+        return {"title": title, "best": [], "facts": [], "notes": notes, "tables": shown}
     facts = [*result.understood.items(), *result.assumptions.items()]
     if isinstance(result, SeriesResult):
         own = {
@@ -165,6 +174,7 @@ def _summary(result: Subject) -> Json:
         omitted = [[parameter_name(key), why] for key, why in result.omitted.items()]
         own = {"title": curve_title(result.curve), "omitted": omitted}
         facts += result.curve.conditions.items()
+        facts += ((name, str(stated)) for name, stated in result.curve.variables.items())
     worded = [[parameter_name(key), text] for key, text in facts]
     worded += [[f"{key}, uncertainty", text] for key, text in uncertainty_texts(result).items()]
     return own | {"best": values_json(result.best), "facts": worded}

@@ -19,6 +19,7 @@ _MOST_TEMPERATURES = 15
 _MOST_IN_FULL = 45  # figures of curves; past it, each group keeps only its first
 _MOST_GROUPS = 40
 _MOST_ADMITTANCES = 3  # that get every figure
+_MOST_OF_OVERVIEWS = 24  # figures of comparisons, and as many of trends
 _ROOM_DRIFT = 5.0  # K
 _KINDS = ("iv", "cv", "hold")
 _RESIDUALS = "_residuals"
@@ -59,12 +60,12 @@ class Gallery(NamedTuple):
 
 class Figures(NamedTuple):
     galleries: list[Gallery]  # of curves and series
-    comparisons: list[Gallery]  # one for each of the analysis's
+    overviews: list[Gallery]  # one for each of the analysis's
     note: str  # on what was left out
 
     @property
     def charts(self) -> list[Chart]:
-        return [chart for item in self.galleries + self.comparisons for chart in item.charts]
+        return [chart for item in self.galleries + self.overviews for chart in item.charts]
 
 
 class _Group(NamedTuple):
@@ -89,15 +90,25 @@ def choose_figures(analysis: Analysis) -> Figures:
         mains = [chart for group in drawn for kind in kinds for chart in _main_charts(group, kind)]
         galleries = [Gallery("The curves", mains), *_overlaid_series(analysis.series)]
     galleries += _admittance_galleries(analysis.admittance)
-    simulated = any(result.curve.simulated for result in analysis.curves)
-    comparisons = [
-        Gallery("", _charts(list(_layers([item.scaling], simulated=simulated))))
-        for item in analysis.comparisons
-    ]
     note = "" if in_full else _note(groups[_MOST_GROUPS:])
-    figures = Figures([item for item in galleries if item.charts], comparisons, note)
+    figures = Figures(
+        [item for item in galleries if item.charts], _overview_galleries(analysis), note
+    )
     _name_apart(figures)
     return figures
+
+
+def _overview_galleries(analysis: Analysis) -> list[Gallery]:
+    """Once there are too many figures, the later comparisons and trends keep only their tables."""
+    galleries = []
+    for results in (analysis.comparisons, analysis.trends):
+        room = _MOST_OF_OVERVIEWS
+        for item in results:
+            methods = list(item.methods.values()) if room > 0 else []
+            charts = _charts(list(_layers(methods, simulated=item.simulated)))
+            galleries.append(Gallery("", charts))
+            room -= len(charts)
+    return galleries
 
 
 def _groups(analysis: Analysis) -> list[_Group]:
@@ -251,7 +262,7 @@ def _note(undrawn: list[_Group]) -> str:
 
 def _name_apart(figures: Figures) -> None:
     seen = Counter[str]()
-    for gallery in figures.galleries + figures.comparisons:
+    for gallery in figures.galleries + figures.overviews:
         for index, chart in enumerate(gallery.charts):
             stem = re.sub(r"\W", "_", chart.name.lower(), flags=re.ASCII)
             seen[stem] += 1

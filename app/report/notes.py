@@ -4,20 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...analysis import Analysis, Comparison, Curve, CurveResult, SeriesResult
+from ...analysis import Analysis, Comparison, Curve, CurveResult, SeriesResult, Trend
 from ...analysis.devices import grouped
 from ..wording import (
     curve_names,
     file_name,
     file_names,
     kind_name,
+    overview_title,
     parameter_name,
     sentence,
     series_title,
-    temperature_text,
 )
 
-_Result = CurveResult | SeriesResult | Comparison
+_Result = CurveResult | SeriesResult | Comparison | Trend
 _Facts = Iterable[tuple[str, str]]  # each subject with its text
 
 # What several curves can have in common, in words that stand for all of them.
@@ -52,7 +52,7 @@ class Source(NamedTuple):
 
 def warnings(analysis: Analysis) -> list[Topic]:
     """By code."""
-    results = [*analysis.curves, *analysis.combined, *analysis.comparisons]
+    results = [*analysis.curves, *analysis.combined, *analysis.overviews]
     return _merged(results, [result.warnings for result in results])
 
 
@@ -94,7 +94,7 @@ def sources(analysis: Analysis) -> Iterator[Source]:
             sum(map(len, curves)),
             any(curve.simulated for curve in curves),
             _merged(results, [_worded(result.understood) for result in results]),
-            _merged(results, [_worded(curve.conditions) for curve in curves]),
+            _merged(results, [_worded(curve.conditions | _stated(curve)) for curve in curves]),
         )
     for series in analysis.series:
         if not series.curves:
@@ -106,7 +106,7 @@ def sources(analysis: Analysis) -> Iterator[Source]:
 def references(analysis: Analysis) -> dict[str, list[str]]:
     """Each publication, with the methods that come from it."""
     cited: defaultdict[str, dict[str, None]] = defaultdict(dict)
-    for result in (*analysis.curves, *analysis.combined):
+    for result in (*analysis.curves, *analysis.combined, *analysis.comparisons):
         for method in result.methods.values():
             if method.reference and not method.skipped:
                 cited[method.reference][method.title] = None
@@ -153,8 +153,11 @@ def _name(result: _Result, several_series: bool) -> str:
     if isinstance(result, SeriesResult):
         alone = "the series" if result.against == "temperature" else "all frequencies"
         return series_title(result, ", ") if several_series else alone
-    kelvin = result.temperature if isinstance(result, Comparison) else None
-    return f"the devices at {temperature_text(kelvin)}" if kelvin else "the devices"
+    return "" if isinstance(result, CurveResult) else overview_title(result.to_json())
+
+
+def _stated(curve: Curve) -> dict[str, str]:
+    return {name: str(condition) for name, condition in curve.variables.items()}
 
 
 def _worded(facts: Mapping[str, str]) -> _Facts:

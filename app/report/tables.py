@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from markupsafe import Markup
 
-from ...analysis import Comparison, CurveResult, MethodResult, Parameter, SeriesResult
+from ...analysis import CurveResult, MethodResult, SeriesResult
 from ...analysis.devices import grouped
 from ..wording import (
+    ValueTable,
     budget_parts,
     curve_names,
     kind_name,
-    on_one_bench,
     sentence,
     temperature_text,
     term,
@@ -26,7 +26,6 @@ from .markup import (
     Column,
     Row,
     Table,
-    Values,
     column,
     equations,
     grid,
@@ -176,22 +175,9 @@ def method_table(caption: str, result: CurveResult | SeriesResult) -> Table:
     return table
 
 
-def comparison_tables(comparison: Comparison, simulated: bool) -> Iterator[Table]:
-    where = f" at {temperature_text(comparison.temperature)}" if comparison.temperature else ""
-    devices = {name: on_one_bench(values) for name, values in comparison.devices.items()}
-    summary: dict[str, Values] = {}
-    for group, means in comparison.groups.items():
-        summary[f"Mean of {group}"] = means
-        summary[f"Spread of {group}"] = {
-            key: Parameter(float(f"{spread:.2g}"), 0.0, means[key].unit)
-            for key, spread in comparison.spreads[group].items()
-        }
-    for caption, corner, rows in (
-        (f"Devices{where}", "Device", devices),
-        (f"Like devices{where}", "Group", summary),
-    ):
-        for part in _in_parts(parameter_columns(list(rows.values()))):
-            yield grid(caption, corner, list(rows), part, simulated)
+def value_tables(values: ValueTable, simulated: bool) -> Iterator[Table]:
+    for part in _in_parts(parameter_columns(list(values.rows.values()))):
+        yield grid(values.caption, values.corner, list(values.rows), part, simulated)
 
 
 def verdicts(method: MethodResult) -> list[Markup]:

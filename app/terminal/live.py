@@ -16,7 +16,7 @@ from ...common.operator import Request
 from ...common.quantities import format_duration, format_quantity
 from ...runfile import events
 from ..wording import sentence, temperature_text
-from .results import curve_headline, series_summary, warning_line
+from .results import curve_headline, overview_blocks, series_summary, warning_line
 from .screen import console, indented, plain, show
 
 _STYLES = {"info": "dim", "warning": "yellow", "error": "bold red"}
@@ -66,6 +66,8 @@ class LiveRun:
             case events.RunAnalysed():
                 for series in event.series:
                     self._print(Text(), series_summary(series), result=True)
+                for block in overview_blocks(event.comparisons + event.trends, details=False):
+                    self._print(Text(), block, result=True)
             case events.Settling():
                 self._note_settling(event)
             case events.Message() if event.code != "bench":

@@ -1,7 +1,7 @@
 """An analysis as text. It knows no method, and shows whatever the results hold."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +14,14 @@ from ..wording import parameter_name, parameter_symbol, sentence, value_text
 from .screen import console, indented, plain, show, table
 
 if TYPE_CHECKING:
-    from ...analysis import Analysis, Comparison, CurveResult, MethodResult, SeriesResult
+    from ...analysis import Analysis, CurveResult, MethodResult, SeriesResult
 
 HEADLINE_VALUES = 3
 FEW_CURVES = 2  # more are summed up in a table, unless details are asked for
 MOST_ANSWERS = 4  # lines on one point of how a file was understood
+MOST_OVERVIEWS = 8  # comparisons and trends, unless details are asked for
+MOST_ROWS = 30
+_COLUMNS = 4
 _TOTALS = "Each error is a total, of one standard deviation. For its sources, add --details."
 _OF_THE_PAPERS_METHODS = {
     "zero_kelvin_extrapolation",
@@ -49,7 +52,7 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
             _facts(series.assumptions),
         ]
         blocks.append(series_summary(series.to_json(), wording.series_title(series), more))
-    blocks += map(_comparison, analysis.comparisons)
+    blocks += overview_blocks([item.to_json() for item in analysis.overviews], details)
     if len(numbered) > FEW_CURVES and not details:
         blocks.append(Text("For every method on every curve, add --details or --report.", "dim"))
     if not details and any(result.best for result in (*analysis.curves, *analysis.combined)):
@@ -68,7 +71,7 @@ def show_warnings(analysis: "Analysis") -> None:
 
 def headline(best: Mapping[str, Any]) -> Text:
     """The few values that say most, on one line."""
-    keys = sorted(best, key=lambda key: _LEADING.index(key) if key in _LEADING else len(_LEADING))
+    keys = _leading_first(best)
     return _values({key: best[key] for key in keys[:HEADLINE_VALUES]}) or Text("–", "dim")
 
 
@@ -190,25 +193,51 @@ def _ranges(numbers: list[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _comparison(comparison: "Comparison") -> Group:
-    rows = table("", "")
-    for name, best in comparison.devices.items():
-        rows.add_row(plain(name), headline(wording.on_one_bench(best)))
-    for name, means in comparison.groups.items():
-        rows.add_row(plain(f"{name}: mean", "bold"), headline(means))
-        spreads = {
-            key: {"value": float(f"{spread:.2g}"), "unit": means[key].unit}
-            for key, spread in comparison.spreads.get(name, {}).items()
-        }
-        rows.add_row(plain(f"{name}: spread", "bold"), headline(spreads))
-    kelvin = comparison.temperature
+def overview_blocks(results: Sequence[Mapping[str, Any]], details: bool) -> list[RenderableType]:
+    """From comparisons and trends as JSON. Of many, each kind keeps its first few."""
+    kinds = [
+        [item for item in results if ("condition" in item) == trend] for trend in (False, True)
+    ]
+    shown = [item for own in kinds for item in own[: None if details else MOST_OVERVIEWS]]
+    blocks: list[RenderableType] = [_overview(result, details) for result in shown]
+    if left := len(results) - len(shown):
+        words = f"For {left} more comparisons and trends, analyse with --details or --report."
+        blocks.append(Text(words, "dim"))
+    return blocks
+
+
+def _overview(result: Mapping[str, Any], details: bool) -> Group:
+    title, tables, notes = wording.overview(result)
+    most_parts = None if details or "condition" in result else 1
     return _block(
-        _title("Devices" + (f" at {wording.temperature_text(kelvin)}" if kelvin else ""), False),
-        rows,
-        Text(wording.ONE_BENCH, "dim"),
-        *(warning_line(*notice) for notice in comparison.warnings),
-        None if comparison.scaling.skipped else _methods({"scaling": comparison.scaling}),
+        _title(title, result["simulated"]),
+        *(part for item in tables for part in list(_value_tables(item, details))[:most_parts]),
+        *(plain(note) for note in notes),
+        *(warning_line(**notice) for notice in result["warnings"]),
     )
+
+
+def _value_tables(values: wording.ValueTable, details: bool) -> Iterator[Group]:
+    """In as many parts as it takes to fit the screen."""
+    keys = _leading_first(wording.in_order(key for row in values.rows.values() for key in row))
+    shown = list(values.rows.items())[: None if details else MOST_ROWS]
+    for start in range(0, len(keys), _COLUMNS):
+        headings, columns = [], []
+        for key in keys[start : start + _COLUMNS]:
+            unit, cells = wording.rounded_alike([row.get(key) for _, row in shown])
+            headings.append(parameter_symbol(key) + f" ({unit})" * bool(unit))
+            columns.append([f"{cell.text} {cell.unit}".rstrip() if cell else "–" for cell in cells])
+        rows = table("", *headings)
+        rows.columns[0].header = plain(values.caption)
+        for (name, _), *cells in zip(shown, *columns, strict=True):
+            rows.add_row(plain(name), *cells)
+        if left := len(values.rows) - len(shown):
+            rows.add_row(Text(f"and {left} more", "dim"))
+        yield Group(rows, "")
+
+
+def _leading_first(keys: Iterable[str]) -> list[str]:
+    return sorted(keys, key=lambda key: _LEADING.index(key) if key in _LEADING else len(_LEADING))
 
 
 def _block(title: Text, *parts: RenderableType | None) -> Group:

@@ -1,6 +1,6 @@
 """The words and digits that the terminal, the page, the report and the exports share."""
 
-from .errors import ONE_BENCH, budget_parts, budget_text, on_one_bench, uncertainty_texts
+from .errors import budget_parts, budget_text, uncertainty_texts
 from .numbers import (
     Rounded,
     number_text,
@@ -13,6 +13,7 @@ from .numbers import (
     unit_text,
     value_text,
 )
+from .overviews import ValueTable, overview, overview_title
 from .terms import Term, in_order, kind_name, mechanism_name, parameter_name, parameter_symbol, term
 from .text import one_line, script_runs, sentence
 from .titles import (
@@ -26,9 +27,9 @@ from .titles import (
 )
 
 __all__ = [
-    "ONE_BENCH",
     "Rounded",
     "Term",
+    "ValueTable",
     "budget_parts",
     "budget_text",
     "curve_names",
@@ -39,8 +40,9 @@ __all__ = [
     "kind_name",
     "mechanism_name",
     "number_text",
-    "on_one_bench",
     "one_line",
+    "overview",
+    "overview_title",
     "parameter_name",
     "parameter_symbol",
     "power_of_ten",

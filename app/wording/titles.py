@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os.path import commonprefix
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING
 
+from ...common.conditions import Condition
 from ...common.quantities import format_quantity
 from .numbers import span_text, temperature_text
 from .terms import kind_name
@@ -66,7 +67,16 @@ def series_title(series: SeriesResult, separator: str = " · ") -> str:
     name = series.device.name or (files[0] if len(files) == 1 else unnamed)
     ranges = ((series.temperatures, "K"), (frequencies, "Hz"))
     spans = (span_text(min(values), max(values), unit) for values, unit in ranges if values)
-    return separator.join([name, *spans])
+    return separator.join(filter(None, [name, conditions_text(series.conditions), *spans]))
+
+
+def condition_text(condition: Condition) -> str:
+    return str(condition).replace("degC", "°C")
+
+
+def conditions_text(conditions: Mapping[str, Condition]) -> str:
+    """`anneal 400 °C, dose 5 kGy`."""
+    return ", ".join(f"{name} {condition_text(stated)}" for name, stated in conditions.items())
 
 
 def file_name(source: str) -> str:
@@ -94,6 +104,7 @@ def _facets(curve: Curve, file: str) -> list[str]:
         kind_name(curve.kind),
         format_quantity(frequency, "Hz") if frequency else "",
         temperature_text(curve.temperature) if curve.temperature else "",
+        conditions_text({k: v for k, v in curve.variables.items() if str(v) not in curve.label}),
     ]
 
 

@@ -101,6 +101,7 @@ export function showFindings(subject) {
       element("h2", {}, subject.mechanism),
       element("p", {}, subject.evidence),
     ],
+    subject.notes?.map((note) => element("p", {}, note)),
     warningList(subject.warnings),
   );
 }

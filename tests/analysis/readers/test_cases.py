@@ -89,7 +89,8 @@ def test_json():
 
 def test_current_against_time():
     (result,) = analyze(CASES / "current_against_time.csv", **ROOM).curves
-    assert (result.to_json()["kind"], result.best) == ("hold", {})
+    assert result.to_json()["kind"] == "hold"
+    assert result.best["time_constant"].value == pytest.approx(15, rel=0.02)
     assert "current against time at -1 V, from -20 nA to -10.2 nA" in result.warnings[0].message
     np.testing.assert_array_equal(result.curve.time, np.arange(60))
 

@@ -1,47 +1,20 @@
 """Whether the current of like devices follows their area or their perimeter."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from .budget import Shift
-from .curve import Array, Device, Notice
-from .devices import grouped
-from .estimates import Parameters
-from .materials import properties_of
-from .method import Method
-from .regression import fit_linear
-from .results import MethodResult, NotApplicableError, Parameter, Plot, Trace, Window
+from ..curve import Array, Notice
+from ..estimates import Parameters
+from ..method import Method
+from ..regression import fit_linear
+from ..results import MethodResult, NotApplicableError, Parameter, Plot, Trace, Window
+from .entry import Entry
+from .identity import grouped
 
 _LEAST_RATIO = 1.4  # of the largest area to the smallest
 _LEAST_SHARE = 0.15  # of some device's current, for its area or its edge to count
 _CLOSE = 0.1  # in the exponent
-
-
-class Entry(NamedTuple):
-    """One device in a comparison."""
-
-    name: str
-    device: Device
-    temperature: float | None
-    values: Parameters
-    shifts: Sequence[Shift] = ()
-
-    def shifted(self, source: str) -> "Entry":
-        """With that source of error one standard deviation higher."""
-        wider = next((shift.area for shift in self.shifts if shift.source == source), 1.0)
-        area, perimeter = self.device.area, self.device.perimeter
-        sizes = {"area": area and area * wider, "perimeter": perimeter and perimeter * wider**0.5}
-        values = {
-            name: Parameter(v.under(source), v.stderr, v.unit) for name, v in self.values.items()
-        }
-        return self._replace(device=replace(self.device, **sizes), values=values)
-
-    @property
-    def material(self) -> str | None:
-        return properties_of(self.device).material
 
 
 def scaling(entries: Sequence[Entry], window: Window | None) -> MethodResult:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import NamedTuple, TypeVar
 
-from ..common.quantities import ZERO_CELSIUS
-from .curve import Curve
-from .results import CurveResult
-from .runs import is_from_a_run
-from .series.gather import gives_a_point
-from .series.points import same_temperatures
+from ...common.quantities import ZERO_CELSIUS
+from ..curve import Curve
+from ..results import CurveResult
+from ..runs import is_from_a_run
+from ..series.gather import gives_a_point
+from ..series.points import same_temperatures
+from .conditions import Conditions, conditions_of
 
 Item = TypeVar("Item")
 
@@ -27,12 +28,14 @@ _COUNTERS = re.compile(r"\d+|(?<![^\W_])[^\W\d_](?![^\W\d_])")  # numbers and lo
 
 
 class Specimen(NamedTuple):
-    """One device, with the positions of its curves in the analysis."""
+    """One device under one set of conditions, with the positions of its curves in the analysis."""
 
     name: str
     indices: list[int]
     named: bool
     on_chip: bool = False  # named by its label, as one of several on a sample
+    conditions: Conditions = frozenset()
+    own_name: str = ""  # not lengthened to tell it from another of that name
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
@@ -45,8 +48,10 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list
 def specimens(results: Sequence[CurveResult], join_files: bool) -> list[Specimen]:
     """A device is told by its name, size and material, and by its file unless `join_files`."""
     curves = [result.curve for result in results]
+    conditions = conditions_of(curves)
     names = [curve.device.name or "" for curve in curves]
-    for indices in grouped(range(len(curves)), lambda i: (curves[i].source, names[i])):
+    everything = range(len(curves))
+    for indices in grouped(everything, lambda i: (curves[i].source, names[i], conditions[i])):
         rivals = _rival_labels([results[index] for index in indices])
         if names[indices[0]]:
             rivals = _of_devices(rivals) if is_from_a_run(curves[indices[0]]) else set()
@@ -56,16 +61,23 @@ def specimens(results: Sequence[CurveResult], join_files: bool) -> list[Specimen
 
     def identity(index: int) -> Hashable:
         curve, device = curves[index], curves[index].device
-        file = None if join_files else curve.source
-        return file, names[index], device.name, device.area, device.material, device.group
+        where = None if join_files else curve.source, curve.conditions.get("chip")
+        return where, names[index], device.name, device.area, device.material, device.group
 
-    groups = grouped(range(len(curves)), identity)
-    titles = _unique_titles([(names[group[0]], curves[group[0]].source) for group in groups])
-    firsts = [(names[group[0]], curves[group[0]].device.name) for group in groups]
-    return [
-        Specimen(title, group, bool(name), on_chip=sample not in (None, name))
-        for title, group, (name, sample) in zip(titles, groups, firsts, strict=True)
-    ]
+    found = []
+    for together in grouped(everything, conditions.__getitem__):
+        groups = grouped(together, identity)
+        titles = _unique_titles([(names[group[0]], curves[group[0]].source) for group in groups])
+        for title, group in zip(titles, groups, strict=True):
+            name, sample = names[group[0]], curves[group[0]].device.name
+            on_chip = sample not in (None, name)
+            found.append(Specimen(title, group, bool(name), on_chip, conditions[group[0]], name))
+    return sorted(found, key=lambda specimen: specimen.indices[0])
+
+
+def name_pattern(name: str) -> str:
+    """What is left of a name without its counters: the same for `D1` and `D12`."""
+    return _COUNTERS.sub("#", name)
 
 
 def with_their_capacitance(found: list[Specimen], results: Sequence[CurveResult]) -> list[Specimen]:
@@ -74,7 +86,7 @@ def with_their_capacitance(found: list[Specimen], results: Sequence[CurveResult]
     def name_of(specimen: Specimen) -> Hashable:
         device = results[specimen.indices[0]].curve.device
         labelled = specimen.on_chip or (specimen.named and not device.name)
-        return device.name, device.area, labelled and specimen.name
+        return device.name, device.area, labelled and specimen.name, specimen.conditions
 
     def kinds(specimen: Specimen) -> list[str]:
         return sorted({results[index].curve.kind for index in specimen.indices})
@@ -109,7 +121,7 @@ def _rival_labels(results: list[CurveResult]) -> set[str]:
 
 def _of_devices(labels: set[str]) -> set[str]:
     """On a named sample, `D1` and `D2` are two devices, but `before` and `after` are one."""
-    alike = grouped(filter(None, labels), lambda label: _COUNTERS.sub("#", label))
+    alike = grouped(filter(None, labels), name_pattern)
     counted = {label for group in alike if len(group) > 1 for label in group}
     return counted | set(filter(_DEVICE_WORDS.search, labels))
 

@@ -1,0 +1,131 @@
+"""The response to a light that is switched: on/off ratio, and rise and fall from 10 to 90 %."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.optimize import isotonic_regression
+
+from ..curve import Array, Notice
+from ..method import Method
+from ..regression import student_factor
+from ..results import MethodResult, NotApplicableError, Parameter, Trace, Window
+from .record import Record
+
+_CLEAR = 14.0  # the least swing, in standard deviations of the noise
+_MOST_EDGES = 200
+_PLATEAU = 0.4  # the last share of each state, which gives its level
+_ABRUPT = 0.25  # an edge goes from 10 to 50 % within this share of a state; a sine takes 0.3
+_SETTLED = 0.5  # of a state's length, for the rise or fall time
+_REGULAR = 0.4  # the relative spread of the states' lengths; random switching has 1
+
+
+class _Edge(NamedTuple):
+    rising: bool
+    before: float
+    after: float
+    at: Array  # the times at 10, 50 and 90 %
+    interval: float  # between readings
+    lasts: float  # the state that follows
+
+
+def switching(record: Record, window: Window | None) -> MethodResult:
+    """`On` is the state with the larger reading. Each edge is measured between its own levels."""
+    record.require(12)
+    sign = 1.0 if abs(record.values.max()) >= abs(record.values.min()) else -1.0
+    values = sign * record.values
+    bounds = [0, *_crossings(values, record.noise), len(values)][: _MOST_EDGES + 2]
+    states = [slice(start, end) for start, end in pairwise(bounds)]
+    if len(states) < 3 or np.median(np.diff(bounds)) < 3:
+        raise NotApplicableError("the reading does not switch between two levels and back")
+    edges = [_edge(record.time, values, *pair) for pair in pairwise(states)]
+    swings = np.array([abs(edge.after - edge.before) for edge in edges])
+    onsets = [
+        (edge.at[1] - edge.at[0] - edge.interval) / edge.lasts for edge in edges if edge.lasts
+    ]
+    if not np.median(onsets) < _ABRUPT or not swings.min() > 0.5 * np.median(swings):
+        raise NotApplicableError("the reading wanders, and is not switched")
+    levels = [edges[0].before, *(edge.after for edge in edges)]
+    lit = int(edges[0].rising)
+    floor = record.noise / math.sqrt(max(_PLATEAU * len(values) / 2, 1))
+    on, off = (
+        _mean(sign * np.array(levels[first::2]), floor, record.unit) for first in (lit, 1 - lit)
+    )
+    found = {f"on_{record.quantity}": on, f"off_{record.quantity}": off}
+    warnings = _irregular(edges)
+    if abs(off.value) > 2 * off.stderr:
+        ratio = abs(on.value / off.value)
+        error = ratio * math.hypot(on.stderr / on.value, off.stderr / off.value)
+        found["on_off_ratio"] = Parameter(ratio, error)
+    else:
+        least = abs(on.value) / (abs(off.value) + 2 * off.stderr)
+        message = f"the off level is lost in the noise; the on/off ratio is at least {least:.2g}"
+        warnings.append(Notice("noise_floor", message))
+    for name, rising in (("rise", True), ("fall", False)):
+        own = [edge for edge in edges if edge.rising == rising]
+        interval = float(np.median([edge.interval for edge in own]))
+        times = np.array([edge.at[2] - edge.at[0] for edge in own])
+        blur = float(np.mean(times)) * 3 * record.noise / float(np.median(swings))
+        taken = _mean(times, math.hypot(interval / 3, blur) / math.sqrt(len(own)), "s")
+        if taken.value < 2 * interval:
+            message = f"the {name} takes less than two readings, {2 * interval:.2g} s; read faster"
+            warnings.append(Notice("not_resolved", message))
+            continue
+        found[f"{name}_time"] = taken
+        if taken.value > _SETTLED * np.median([edge.lasts for edge in own]):
+            message = f"the {name} has not ended at the next switching, so its true time is longer"
+            warnings.append(Notice("not_settled", message))
+    ends = record.time[[0, -1]]
+    guides = (
+        Trace(ends, np.full(2, level.value), "guide", name)
+        for name, level in (("on", on), ("off", off))
+    )
+    plot = record.plot("switching", "Switching", *guides)
+    return MethodResult(found, None, tuple(warnings), (plot,), {"edges": [e.at[1] for e in edges]})
+
+
+def _crossings(values: Array, noise: float) -> list[int]:
+    """Where a trigger with thresholds at 35 and 65 % of the swing changes its state."""
+    for width in (1, 3, 9, 27, 81):  # a small swing shows only in means
+        smooth = uniform_filter1d(values, width, mode="reflect")
+        low, high = np.percentile(smooth, [1, 99])
+        if high - low > _CLEAR * noise / math.sqrt(width) and len(values) > 10 * width:
+            share = (smooth - low) / (high - low)
+            decided = np.flatnonzero(np.abs(share - 0.5) > 0.15)
+            flips = np.flatnonzero(np.diff(share[decided] > 0.5))
+            return ((decided[flips] + decided[flips + 1] + 1) // 2).tolist()
+    return []
+
+
+def _edge(time: Array, values: Array, before: slice, after: slice) -> _Edge:
+    def plateau(state: slice) -> slice:
+        return slice(state.stop - math.ceil(_PLATEAU * (state.stop - state.start)), state.stop)
+
+    start, end = (float(np.median(values[plateau(state)])) for state in (before, after))
+    # From the middle of one plateau to the middle of the next; a monotonic fit removes the noise.
+    first, last = ((part.start + part.stop) // 2 for part in (plateau(before), plateau(after)))
+    span = slice(first, last + 1)
+    share = isotonic_regression((values[span] - start) / (end - start or 1.0)).x
+    at = np.interp([0.1, 0.5, 0.9], share + np.linspace(0, 1e-9, len(share)), time[span])
+    interval = float(time[after.start] - time[after.start - 1])
+    return _Edge(end > start, start, end, at, interval, float(np.ptp(time[after])))
+
+
+def _mean(values: Array, least_error: float, unit: str) -> Parameter:
+    count = len(values)
+    scatter = values.std(ddof=1) / math.sqrt(count) * student_factor(count - 1) if count > 2 else 0
+    scatter = np.ptp(values) / 2 if count == 2 else scatter
+    return Parameter(float(values.mean()), max(float(scatter), least_error), unit)
+
+
+def _irregular(edges: list[_Edge]) -> list[Notice]:
+    lengths = [np.array([edge.lasts for edge in edges[first:-1:2]]) for first in (0, 1)]
+    if not any(len(own) > 1 and own.std() > _REGULAR * own.mean() for own in lengths):
+        return []
+    message = "the switching is irregular: if no light was switched, this is telegraph noise"
+    return [Notice("irregular_switching", message)]
+
+
+METHOD = Method("switching", "Switched light", "", switching)
