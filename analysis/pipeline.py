@@ -15,7 +15,7 @@ from .devices.trends import trends
 from .hold import analyze_hold
 from .materials import properties_of
 from .recorded import as_recorded
-from .results import Analysis, CurveResult, MethodResult, SeriesResult, Window
+from .results import Analysis, Comparison, CurveResult, MethodResult, SeriesResult, Trend, Window
 from .series.gather import gives_a_point
 from .series.points import same_temperatures
 from .series.reverse import reverse_temperatures
@@ -82,6 +82,12 @@ def assemble(
         admittance=by_frequency,
         trends=trends(devices, curves, of_devices),
     )
+
+
+def overviews(results: Sequence[CurveResult]) -> tuple[list[Comparison], list[Trend]]:
+    """The quick part of `assemble`, for a run that is still going on."""
+    devices = specimens(results, join_files=False)
+    return compare(devices, results), trends(devices, results)
 
 
 def _joined(

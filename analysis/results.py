@@ -14,7 +14,9 @@ SCHEMA = 1
 Window = tuple[float, float]
 
 # Zero is a finding for these. For the second kind, the error over the value is the logarithm's.
-_MAY_BE_ZERO = re.compile("^rho|temperature_coefficient|offset|drift|flat_band_voltage")
+_MAY_BE_ZERO = re.compile(
+    "^(initial|final|settled|off)_|^rho|temperature_coefficient|offset|drift|flat_band_voltage"
+)
 _LOGARITHMIC = re.compile("saturation_current|richardson_constant")
 
 

@@ -24,7 +24,7 @@ _TESTED = {
     "saturation_current": ("I0", 3.0),
     "doping": ("the doping", 1.2),
 }
-_LEAKY = 10.0
+_LEAKY = 10.0  # likewise, for the reverse current
 _LEAST_REVERSE_BIAS = 0.1  # V
 
 
@@ -51,7 +51,7 @@ def leaky(like: Sequence[Entry]) -> dict[str, str]:
     """The devices whose reverse current is far above the others', at a bias that most reached."""
     branches = {entry.name: _reverse_branch(entry) for entry in like}
     reached = {name: branch for name, branch in branches.items() if branch is not None}
-    if len(reached) < FEWEST:
+    if not reached:
         return {}
     bias = float(np.median([volts[-1] for volts, _ in reached.values()]))
     near = np.linspace(0.8, 1, 9) * bias  # several points, as the current may be in the noise
@@ -60,12 +60,16 @@ def leaky(like: Sequence[Entry]) -> dict[str, str]:
         areas = {e.name: e.device.area or 1.0 for e in like if not _per_area(e)}
         currents = {name: value / areas.get(name, 1.0) for name, value in currents.items()}
     names = [name for name, current in currents.items() if current > 0]
-    values = np.array([currents[name] for name in names])
+    if len(names) < FEWEST:
+        return {}
+    ratios = np.array([currents[name] for name in names])
+    ratios /= np.median(ratios)
+    limit = max(_LEAKY, math.exp(_ROBUST_SCORE * robust_spread(np.log(ratios))))
     return {
-        names[index]: f"at {format_quantity(-bias, 'V', 2)} it leaks "
+        name: f"at {format_quantity(-bias, 'V', 2)} it leaks "
         f"{float(f'{ratio:.2g}'):,.0f} times as much as the median device"
-        for index in _apart(np.log(values), math.log(_LEAKY))
-        if (ratio := values[index] / np.median(values)) > 1
+        for name, ratio in zip(names, ratios, strict=True)
+        if ratio > limit
     }
 
 

@@ -20,6 +20,15 @@ from .trend_plot import drawn
 
 _NOT_STATED = Condition("not stated")
 _LIGHT = re.compile("light|lamp|led|laser|illumin|irradiance", re.IGNORECASE)
+_BESIDE_BEST = (
+    "leakage_current",
+    "breakdown_voltage",
+    "short_circuit_current",
+    "open_circuit_voltage",
+    "fill_factor",
+    "efficiency",
+    "responsivity",
+)
 _DARK = (0, "dark", "off", "false", "no")
 
 
@@ -76,7 +85,7 @@ def _seen(
             parts.setdefault(key, []).append(item)
     for ((name, who), of, rank, conditions), results in parts.items():
         entry = entry_of(name, results)
-        values = results[0].best if of else entry.values | _reverse_values(results)
+        values = results[0].best if of else entry.values | _further_values(results)
         if values:
             yield _Seen(entry._replace(values=values), who, of, rank, dict(conditions))
     for device, result in series:
@@ -91,14 +100,9 @@ def _reverse(results: Sequence[CurveResult]) -> MethodResult:
     return next((item for item in found if item and item.parameters), MethodResult())
 
 
-def _reverse_values(results: Sequence[CurveResult]) -> Parameters:
-    given = _reverse(results).parameters
-    found = {key: given[key] for key in ("leakage_current",) if key in given}
-    for item in results:
-        for method in item.methods.values():
-            if "breakdown_voltage" in method.parameters:
-                found["breakdown_voltage"] = method.parameters["breakdown_voltage"]
-    return found
+def _further_values(results: Sequence[CurveResult]) -> Parameters:
+    methods = [*(method for item in results for method in item.methods.values()), _reverse(results)]
+    return {key: v for item in methods for key, v in item.parameters.items() if key in _BESIDE_BEST}
 
 
 def _leakage_bias(entry: Entry) -> str | None:

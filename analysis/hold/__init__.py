@@ -36,6 +36,8 @@ def analyze_hold(curve: Curve) -> CurveResult:
         methods[course.METHOD.name] = replace(
             methods[course.METHOD.name], parameters={}, warnings=()
         )
+    gain = {f"{whole.quantity}_gain": getattr(curve.accuracy, f"{whole.quantity}_gain")}
+    methods = {name: _with_gain(method, gain, whole.unit) for name, method in methods.items()}
     best = {
         key: item
         for method in reversed(methods.values())
@@ -53,6 +55,16 @@ def analyze_hold(curve: Curve) -> CurveResult:
         notices.append(Notice("glitches", f"{spikes} isolated readings were left out as spikes"))
     notices += [notice for method in methods.values() for notice in method.warnings]
     return CurveResult(curve, best, methods, tuple(notices), curve.understood | {"kind": what})
+
+
+def _with_gain(method: MethodResult, gain: dict[str, float], unit: str) -> MethodResult:
+    """The meter's gain scales a reading and its drift, but neither a time nor a ratio."""
+    scaled = {
+        key: replace(item, budget={name: size * item.value for name, size in gain.items() if size})
+        for key, item in method.parameters.items()
+        if item.unit in (unit, f"{unit}/h") and key != "noise"
+    }
+    return replace(method, parameters=method.parameters | scaled)
 
 
 def _skipped(title: str, reason: str) -> MethodResult:

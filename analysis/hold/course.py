@@ -55,7 +55,8 @@ def _at_end(record: Record, values: Array) -> Parameter:
         if abs(halves) < 4 * record.noise / math.sqrt(count):
             break
         count //= 2
-    return Parameter(float(values[:count].mean()), record.noise / math.sqrt(count), record.unit)
+    error = max(record.noise / math.sqrt(count), record.resolution)
+    return Parameter(float(values[:count].mean()), error, record.unit)
 
 
 METHOD = Method("against_time", "Against time", "", against_time)

@@ -10,14 +10,15 @@ from scipy.optimize import isotonic_regression
 
 from ..curve import Array, Notice
 from ..method import Method
-from ..regression import student_factor
+from ..regression import robust_spread, student_factor
 from ..results import MethodResult, NotApplicableError, Parameter, Trace, Window
 from .record import Record
 
 _CLEAR = 14.0  # the least swing, in standard deviations of the noise
 _MOST_EDGES = 200
 _PLATEAU = 0.4  # the last share of each state, which gives its level
-_ABRUPT = 0.25  # an edge goes from 10 to 50 % within this share of a state; a sine takes 0.3
+_ABRUPT = 0.35  # an edge goes from 10 to 50 % within this share of a state
+_FLAT = 0.02  # of the swing: the most that a level may wander
 _SETTLED = 0.5  # of a state's length, for the rise or fall time
 _REGULAR = 0.4  # the relative spread of the states' lengths; random switching has 1
 
@@ -28,6 +29,7 @@ class _Edge(NamedTuple):
     after: float
     at: Array  # the times at 10, 50 and 90 %
     interval: float  # between readings
+    unrest: float  # how far the state that follows strays from a monotonic course
     lasts: float  # the state that follows
 
 
@@ -45,7 +47,9 @@ def switching(record: Record, window: Window | None) -> MethodResult:
     onsets = [
         (edge.at[1] - edge.at[0] - edge.interval) / edge.lasts for edge in edges if edge.lasts
     ]
-    if not np.median(onsets) < _ABRUPT or not swings.min() > 0.5 * np.median(swings):
+    swing, unrest = np.median(swings), np.mean([edge.unrest for edge in edges])
+    flat = unrest < max(_FLAT * swing, 1.2 * record.noise)
+    if not (flat and np.median(onsets) < _ABRUPT and swings.min() > swing / 2):
         raise NotApplicableError("the reading wanders, and is not switched")
     levels = [edges[0].before, *(edge.after for edge in edges)]
     lit = int(edges[0].rising)
@@ -110,7 +114,11 @@ def _edge(time: Array, values: Array, before: slice, after: slice) -> _Edge:
     share = isotonic_regression((values[span] - start) / (end - start or 1.0)).x
     at = np.interp([0.1, 0.5, 0.9], share + np.linspace(0, 1e-9, len(share)), time[span])
     interval = float(time[after.start] - time[after.start - 1])
-    return _Edge(end > start, start, end, at, interval, float(np.ptp(time[after])))
+    state = values[after][: max(int(0.9 * (after.stop - after.start)), 1)]
+    unrest = robust_spread(
+        (state - isotonic_regression(state, increasing=end > start).x)[len(state) // 2 :]
+    )
+    return _Edge(end > start, start, end, at, interval, unrest, float(np.ptp(time[after])))
 
 
 def _mean(values: Array, least_error: float, unit: str) -> Parameter:

@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...analysis import Curve, CurveResult, MethodResult, Notice, Parameter
 from .figures import Json, figure_json
 from .words import notices_json, values_json
@@ -80,7 +82,11 @@ def result_from_json(curve: Curve, stored: Mapping[str, Any]) -> CurveResult:
         if "parameters" in method
     }
     warnings = tuple(Notice(**notice) for notice in stored["warnings"])
-    return CurveResult(curve, _parameters(stored["best"]), methods, warnings)
+    best, understood = _parameters(stored["best"]), stored.get("understood", {})
+    flipped = False
+    if best and curve.kind == "iv":
+        flipped = curve.voltage[np.nanargmax(np.abs(np.asarray(curve.current)))] < 0
+    return CurveResult(curve, best, methods, warnings, understood, polarity=-1 if flipped else 1)
 
 
 def series_so_far(results: Sequence[CurveResult]) -> Json:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...acquisition import Control
+from ...analysis import CurveResult
 from ...common.errors import InputError
 from ...runfile import events
 from ...runfile.reader import load_run
@@ -15,6 +16,7 @@ from . import interpreter, live_figures
 from .figures import Json
 from .folder import Folder
 from .forward import Forward
+from .live_overviews import overviews_so_far
 from .logbook import Logbook
 from .recording import Recording, sketch
 from .status import Status
@@ -38,12 +40,15 @@ class Live:
         self._file: str | None = None
         self._forward = Forward()
         self._series: Json = {"methods": {}, "warnings": []}
+        self._results: list[CurveResult] = []
+        self._overviews: Json = {}
         self._parts: dict[str, Callable[[], Any]] = {
             "sweep": self._sweep,
             "curves": self._curves,
             "temperature": self._temperature,
             "values": lambda: self._forward.headline,
             "series": lambda: self._series,
+            "overviews": lambda: self._overviews,
             "log": self._logbook.view,
         }
         self._revision = 1
@@ -143,6 +148,13 @@ class Live:
         for curve, found in zip(curves, stored, strict=False):
             result = interpreter.result_from_json(curve, found)
             self._forward.add(result, sweep)
+            self._results.append(result)
+            first = self._results[0].curve
+            if (curve.device, curve.variables) != (
+                first.device,
+                first.variables,
+            ) or self._overviews:
+                self._interpreter.request("overviews", self._grow_overviews)
             self._touch("values")
             for code, message in result.warnings:
                 self._logbook.add(0.0, "warning", code, message, about=curve_in_brief(curve))
@@ -168,6 +180,14 @@ class Live:
         with self._lock:
             self._series = series
             self._touch("series")
+
+    def _grow_overviews(self) -> None:
+        with self._lock:
+            results = list(self._results)
+        overviews = overviews_so_far(results)
+        with self._lock:
+            self._overviews = overviews
+            self._touch("overviews")
 
     def _sweep(self) -> Json | None:
         if (started := self._recording.started) is None:

@@ -103,6 +103,13 @@ def test_a_switched_light(noise):
     assert not {"time_to_breakdown", "time_constant", "drift"} & set(result.best)
 
 
+def test_a_slow_detector_that_never_settles_says_so():
+    decay = np.exp(-1 / 25)
+    result = held(2 + 9 * lfilter([1 - decay], [1, -decay], (TIME // 60) % 2))
+    assert "rise_time" in result.best
+    assert "not_settled" in codes(result)
+
+
 def test_edges_faster_than_the_readings_and_a_dark_current_in_the_noise_are_not_given():
     result = held(100.0 * ((TIME // 100) % 2))
     assert {"not_resolved", "noise_floor"} <= codes(result)

@@ -3,6 +3,7 @@
 import { Chart } from "./chart.js";
 import { byId, capital, counted, fill, offer, onOneClick, write } from "./dom.js";
 import { inLog } from "./drawing.js";
+import { showOverviews } from "./overviews.js";
 import { resultsAddress } from "./place.js";
 import { resumeRun } from "./resume.js";
 import { equations, notice, tile } from "./values.js";
@@ -165,6 +166,7 @@ const PARTS = {
   curves: showCurves,
   temperature: () => temperaturePanel.chart.show(run.temperature),
   series: showSeries,
+  overviews: () => showOverviews(run.overviews),
   log: showLog,
 };
 

@@ -47,7 +47,10 @@ def test_ordinary_scatter_has_no_outliers():
 
 def test_a_device_that_failed_counts_against_the_yield_from_then_on():
     first = [*chip(), failed("D30", "device_open"), diode("D31", leak=1e-6)]
-    later = [*chip(kelvin=302.0, variables={"day": 2}), diode("D31", leak=1e-6, variables={"day": 2})]
+    later = [
+        *chip(kelvin=302.0, variables={"day": 2}),
+        diode("D31", leak=1e-6, variables={"day": 2}),
+    ]
     for found in assemble(first + later).comparisons:
         assert {name: why.code for name, why in found.failures.items()} == {
             "D30": "open",
