@@ -15,10 +15,11 @@ from ..results import MethodResult, NotApplicableError, Parameter, Trace, Window
 from .record import Record
 
 _CLEAR = 14.0  # the least swing, in standard deviations of the noise
+_CLEAR_IF_SLOW = 100.0
 _MOST_EDGES = 200
-_PLATEAU = 0.4  # the last share of each state, which gives its level
-_ABRUPT = 0.35  # an edge goes from 10 to 50 % within this share of a state
-_FLAT = 0.02  # of the swing: the most that a level may wander
+_PLATEAU = 0.3  # the last share of each state, which gives its level
+_ABRUPT = 0.1  # an edge goes from 10 to 50 % within this share of a state
+_STEADY = 0.01  # of the swing: the most that a level may stray, beyond the noise
 _SETTLED = 0.5  # of a state's length, for the rise or fall time
 _REGULAR = 0.4  # the relative spread of the states' lengths; random switching has 1
 
@@ -43,13 +44,8 @@ def switching(record: Record, window: Window | None) -> MethodResult:
     if len(states) < 3 or np.median(np.diff(bounds)) < 3:
         raise NotApplicableError("the reading does not switch between two levels and back")
     edges = [_edge(record.time, values, *pair) for pair in pairwise(states)]
-    swings = np.array([abs(edge.after - edge.before) for edge in edges])
-    onsets = [
-        (edge.at[1] - edge.at[0] - edge.interval) / edge.lasts for edge in edges if edge.lasts
-    ]
-    swing, unrest = np.median(swings), np.mean([edge.unrest for edge in edges])
-    flat = unrest < max(_FLAT * swing, 1.2 * record.noise)
-    if not (flat and np.median(onsets) < _ABRUPT and swings.min() > swing / 2):
+    swing = float(np.median([abs(edge.after - edge.before) for edge in edges]))
+    if not _is_switched(edges, swing, record.noise):
         raise NotApplicableError("the reading wanders, and is not switched")
     levels = [edges[0].before, *(edge.after for edge in edges)]
     lit = int(edges[0].rising)
@@ -71,7 +67,7 @@ def switching(record: Record, window: Window | None) -> MethodResult:
         own = [edge for edge in edges if edge.rising == rising]
         interval = float(np.median([edge.interval for edge in own]))
         times = np.array([edge.at[2] - edge.at[0] for edge in own])
-        blur = float(np.mean(times)) * 3 * record.noise / float(np.median(swings))
+        blur = float(np.mean(times)) * 3 * record.noise / swing
         taken = _mean(times, math.hypot(interval / 3, blur) / math.sqrt(len(own)), "s")
         if taken.value < 2 * interval:
             message = f"the {name} takes less than two readings, {2 * interval:.2g} s; read faster"
@@ -103,22 +99,39 @@ def _crossings(values: Array, noise: float) -> list[int]:
     return []
 
 
-def _edge(time: Array, values: Array, before: slice, after: slice) -> _Edge:
-    def plateau(state: slice) -> slice:
-        return slice(state.stop - math.ceil(_PLATEAU * (state.stop - state.start)), state.stop)
+def _is_switched(edges: list[_Edge], swing: float, noise: float) -> bool:
+    """Edges start abruptly, unlike a sine's, and lead steadily to levels that stay the same."""
+    onset, tail = np.median([np.diff(edge.at) for edge in edges], axis=0)
+    lasts, interval = np.median([(edge.lasts, edge.interval) for edge in edges], axis=0)
+    abrupt = onset < _ABRUPT * lasts + interval or tail > 1.5 * onset
+    steady = np.mean([edge.unrest for edge in edges]) < max(_STEADY * swing, 1.2 * noise)
+    alike = all(abs(edge.after - edge.before) > swing / 2 for edge in edges)
+    # Flicker noise also makes a few weak or slow edges, but no regular ones.
+    least = _CLEAR if onset + tail < _ABRUPT * lasts + 2 * interval else _CLEAR_IF_SLOW
+    clear = swing > least * noise or (len(edges) > 4 and not _irregular(edges))
+    return bool(abrupt and steady and alike and clear)
 
-    start, end = (float(np.median(values[plateau(state)])) for state in (before, after))
-    # From the middle of one plateau to the middle of the next; a monotonic fit removes the noise.
-    first, last = ((part.start + part.stop) // 2 for part in (plateau(before), plateau(after)))
-    span = slice(first, last + 1)
-    share = isotonic_regression((values[span] - start) / (end - start or 1.0)).x
-    at = np.interp([0.1, 0.5, 0.9], share + np.linspace(0, 1e-9, len(share)), time[span])
+
+def _state(values: Array, part: slice, high: bool, swing: float) -> slice:
+    """Without the start of the next edge, which the trigger notices only half way."""
+    own = values[part] if high else -values[part]
+    near = np.flatnonzero(own >= np.percentile(own, 80) - 0.05 * swing)
+    return slice(part.start, part.start + int(near[-1]) + 1)
+
+
+def _edge(time: Array, values: Array, before: slice, after: slice) -> _Edge:
+    rise = float(np.median(values[after]) - np.median(values[before]))
+    states = _state(values, before, rise < 0, abs(rise)), _state(values, after, rise > 0, abs(rise))
+    plateaus = [slice(s.stop - math.ceil(_PLATEAU * (s.stop - s.start)), s.stop) for s in states]
+    start, end = (float(np.median(values[plateau])) for plateau in plateaus)
+    # From one plateau to the next, a monotonic fit removes the noise.
+    span = slice((plateaus[0].start + plateaus[0].stop) // 2, plateaus[1].stop)
+    fitted = isotonic_regression(values[span], increasing=rise > 0).x
+    share = (fitted - start) / (end - start or 1.0) + np.linspace(0, 1e-9, len(fitted))
+    at = np.interp([0.1, 0.5, 0.9], share, time[span])
     interval = float(time[after.start] - time[after.start - 1])
-    state = values[after][: max(int(0.9 * (after.stop - after.start)), 1)]
-    unrest = robust_spread(
-        (state - isotonic_regression(state, increasing=end > start).x)[len(state) // 2 :]
-    )
-    return _Edge(end > start, start, end, at, interval, unrest, float(np.ptp(time[after])))
+    unrest = robust_spread((values[span] - fitted)[len(fitted) // 2 :])
+    return _Edge(rise > 0, start, end, at, interval, unrest, float(np.ptp(time[after])))
 
 
 def _mean(values: Array, least_error: float, unit: str) -> Parameter:

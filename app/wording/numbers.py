@@ -16,6 +16,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 # The units that take a prefix, each with the least power of ten that is written without one.
 _PREFIXED = {"A": 0, "A/cm²": 0, "A/cm": 0, "F": 0, "F/cm²": 0, "S": 0, "Hz": 0}
+_PREFIXED |= {"A/h": 0, "F/h": 0, "V/h": 0, "C": 0}
 _PREFIXED |= {"V": -1, "eV": -1, "eV/K": 0, "Ω": -1, "Ω cm²": -1}
 # A* is fitted as its logarithm, so a wide error on it is a factor: 8 ± 17 would be nonsense.
 _LOGARITHMIC = "A cm⁻² K⁻²"

@@ -146,7 +146,7 @@ def test_devices_are_compared_with_mean_and_spread():
     devices = [Device(name=name, area=area, material="n-GaAs") for name, area in sizes.items()]
     analysis = analyze([textbook.iv_curve(device=device) for device in devices])
     text = Page(analysis).sections["devices"]
-    for words in (*sizes, "Mean of all", "Spread of all", "Follows: area", "Current against area"):
+    for words in (*sizes, "all: mean", "all: spread", "follows: area", "Current against area"):
         assert words in text
 
 
