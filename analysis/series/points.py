@@ -74,10 +74,7 @@ class Series:
         return float(self.temperature[0]), float(self.temperature[-1])
 
     def inside(self, window: Window | None) -> Mask:
-        low, high = window or (0, math.inf)
-        return (self.temperature >= low - _WINDOW_SLACK) & (
-            self.temperature <= high + _WINDOW_SLACK
-        )
+        return inside(self.temperature, window)
 
     def within(self, window: Window | None, least: int) -> "Series":
         part = self[self.inside(window)]
@@ -113,6 +110,11 @@ class Series:
             area=self.area and self.area * shift.area,
             richardson=self.richardson and self.richardson * shift.richardson,
         )
+
+
+def inside(temperatures: Array, window: Window | None) -> Mask:
+    low, high = window or (0, math.inf)
+    return (temperatures >= low - _WINDOW_SLACK) & (temperatures <= high + _WINDOW_SLACK)
 
 
 def same_temperatures(

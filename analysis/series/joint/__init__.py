@@ -7,7 +7,7 @@ from ..points import Series
 from .errors import parameters_of
 from .finding import Finding
 from .plots import plots_of
-from .readings import LEAST_CURVES, readings_of
+from .readings import readings_of
 from .search import Search
 
 
@@ -17,11 +17,10 @@ def joint_fit(series: Series, window: Window | None) -> MethodResult:
     `barrier_height` is at 0 K and zero bias, before the image force. Where no model fits there
     are no parameters, and `details["model"]` is `none`.
     """
-    part = series.within(window, least=LEAST_CURVES)
-    search = Search(readings := readings_of(part))
+    search = Search(readings := readings_of(series, window))
     finding = Finding.of(search)
     best, holds, kelvins = finding.best, finding.holds, readings.kelvin[:, 0]
-    moved = shifts(series.device, part.sweeps[0].curve.accuracy)
+    moved = shifts(series.device, series.sweeps[0].curve.accuracy)
     details = {
         "model": best.model.name if holds else "none",
         "effects": [effect.name for effect in best.effects] * holds,

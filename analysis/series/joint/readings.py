@@ -12,14 +12,14 @@ from ...budget import Shift
 from ...constants import BOLTZMANN
 from ...curve import Array
 from ...models.contact import Contact
-from ...results import CurveResult, NotApplicableError
-from ..points import Series
+from ...results import CurveResult, NotApplicableError, Window
+from ..points import SAME_TEMPERATURE, Series, inside
 
-LEAST_CURVES = 3
-
+_LEAST_CURVES = 3
 _MOST_POINTS = 28  # for a curve: errors come from the misfit long before they come from noise
 _LEAST_POINTS = 5
 _ABOVE_NOISE = 8.0  # standard deviations: the logarithm of less is biased
+_FLOORS_AGREE = 3.0  # the most that a curve's noise floor may exceed the quiet curves'
 _LEAST_BIAS = 2.0  # in kT/q: below, offsets and the form of the diode law's "−1" decide
 _AVERAGED = 0.15  # in kT/q: neighbours this close are averaged, and the curve's bend biases nothing
 _BELOW_THE_TOP = 0.95  # the highest currents may be the source's limit, however few they are
@@ -75,13 +75,26 @@ class _Curve(NamedTuple):
     points: Array  # rows of voltage, current and error
 
 
-def readings_of(series: Series) -> Readings:
-    if not series.sweeps:
+def readings_of(series: Series, window: Window | None = None) -> Readings:
+    if not series.sweeps and not series.curves:
         raise NotApplicableError("needs the curves themselves, not a table of I0 and n")
-    curves = [found for sweep in series.sweeps if (found := _curve(sweep))]
-    if len(curves) < LEAST_CURVES:
+    swept = [
+        (sweep, found)
+        for sweep in _sweeps(series, window)
+        if len(sweep.curve)
+        and (found := iv.forward_points(sweep))
+        and len(found.voltage) >= _LEAST_POINTS
+    ]
+    # One diode's fit takes its own misfit for noise, but all curves had the same meter.
+    floors = sorted(float(found.sigma.min()) for _, found in swept)
+    curves = [
+        curve
+        for sweep, found in swept
+        if (curve := _curve(sweep, found, _FLOORS_AGREE * floors[len(floors) // 3]))
+    ]
+    if len(curves) < _LEAST_CURVES:
         raise NotApplicableError(
-            f"needs forward curves at {LEAST_CURVES} temperatures, and has {len(curves)}"
+            f"needs forward curves at {_LEAST_CURVES} temperatures, and has {len(curves)}"
         )
     counts = np.array([curve.points.shape[1] for curve in curves])
     places = np.arange(counts.max())
@@ -95,21 +108,29 @@ def readings_of(series: Series) -> Readings:
     )
 
 
-def _curve(sweep: CurveResult) -> _Curve | None:
-    if not len(sweep.curve) or (found := iv.forward_points(sweep)) is None:
-        return None
-    kelvin = sweep.curve.temperature or 0.0
-    thermal = BOLTZMANN * kelvin
-    voltage, sigma = found.voltage, found.sigma
-    if len(voltage) < _LEAST_POINTS:
-        return None
+def _sweeps(series: Series, window: Window | None) -> list[CurveResult]:
+    """The best at each temperature, even where one diode describes it too poorly to give n."""
+    found = {sweep.curve.temperature or 0.0: sweep for sweep in series.sweeps}
+    per_area = {sweep.curve.per_area for sweep in series.sweeps}
+    for other in series.curves:
+        kelvin = other.curve.temperature
+        usable = "ideality" in other.best and other.curve.per_area in per_area
+        if kelvin and usable and all(abs(kelvin - taken) > SAME_TEMPERATURE for taken in found):
+            found[kelvin] = other
+    kelvins = np.array(sorted(found))
+    return [found[kelvin] for kelvin in kelvins[inside(kelvins, window)]]
+
+
+def _curve(sweep: CurveResult, found: iv.ForwardPoints, most_floor: float) -> _Curve | None:
+    kelvin, voltage = sweep.curve.temperature or 0.0, found.voltage
+    thermal, floor = BOLTZMANN * kelvin, min(float(found.sigma.min()), most_floor)
+    sigma = np.sqrt(found.sigma**2 - found.sigma.min() ** 2 + floor**2)
     current = found.current + found.offset
     # One diode's fit takes any excess at low bias for an offset. A true one shows at zero bias too.
     at_zero = np.polyfit(voltage[:3], current[:3], 1)[1]
     current -= np.clip(at_zero, min(found.offset, 0), max(found.offset, 0))
-    floor = float(sigma.min())
     # All below the last weak point go, or only noise that happened to be high would be kept.
-    weak = voltage[current < _ABOVE_NOISE * np.minimum(sigma, 3 * floor)]
+    weak = voltage[current < _ABOVE_NOISE * floor]
     kept = voltage > max(weak.max(initial=0.0), _LEAST_BIAS * thermal)
     kept &= np.maximum.accumulate(current) < _BELOW_THE_TOP * current.max()
     if kept.sum() < _LEAST_POINTS:
