@@ -209,19 +209,24 @@ class Diode:
         self.transmission = self.between(0.005, 0.5)
 
     def interlayer(self, bias: Array, kelvin: Number) -> Array:
-        """The states' density is exponential in energy."""
+        return self.transmission * self.thermionic(self.inside(bias, kelvin), kelvin)
+
+    def inside(self, bias: Array, kelvin: Number) -> Array:
+        """The semiconductor's part of the bias. The states' density is exponential in energy."""
+        if self.model != "interlayer":
+            return bias
         inside = np.linspace(0, self.barrier + 0.6, 2000)
         kelvin_now = float(np.mean(kelvin))
         charge = self.static * (self.field(0.0, kelvin_now) - self.field(inside, kelvin_now))
         whole = inside + self.elastance * charge
         whole += self.states * np.expm1(self.tail * inside) / self.tail
-        return self.transmission * self.thermionic(np.interp(bias, whole, inside), kelvin)
+        return np.interp(bias, whole, inside)
 
     def recombination(self, bias: Array, kelvin: Number) -> Array:
         gap = self.gap - self.gap_loss * (kelvin / 300) ** 2 * 800 / (kelvin + 500)
         intrinsic = np.sqrt(self.nc * self.nv) * (kelvin / 300) ** 1.5
         intrinsic = intrinsic * np.exp(-gap / (2 * K * kelvin))
-        width = self.static * self.field(bias, kelvin) / (Q * self.doping)
+        width = self.static * self.field(self.inside(bias, kelvin), kelvin) / (Q * self.doping)
         rate = intrinsic * width / (2 * self.lifetime)
         return Q * self.area * rate * np.expm1(bias / (2 * K * kelvin))
 

@@ -26,3 +26,8 @@ def test_a_workbook_of_temperatures_is_one_series(shared_data):
     assert found["barrier_heights"][::5] == pytest.approx([1.168, 1.198, 1.227], abs=0.015)
     assert found["idealities"][::5] == pytest.approx([1.085, 1.044, 1.013], abs=0.02)
     assert "two_distributions" not in codes(series)
+    # The cold curves have a shoulder at low current, and n falls on warming.
+    assert series.mechanism == "inhomogeneous"
+    mean = series.best["mean_barrier"]
+    assert mean.value + mean.total > 1.227  # the warmest curve's apparent barrier
+    assert mean.total > 0.02

@@ -73,4 +73,5 @@ class Effect(_Law):
     warm: Callable[[Values, Array, Array], Array] | None = None  # (T, power) to the junction's T
     drop: Callable[[Values, Array, Array, Array], Array] | None = None  # (T, V, I) to volts
     alter: Callable[[Junction, Array], Array] | None = None  # the model's ln I to another
-    beside: Callable[[Junction], Array] | None = None  # ln I of a current in parallel
+    # ln I of a current in parallel, from the semiconductor's state and the whole junction's bias.
+    beside: Callable[[Junction, Array], Array] | None = None

@@ -27,13 +27,13 @@ def _unknowns(survey: Survey) -> list[Unknown]:
     ]
 
 
-def _log_current(at: Junction) -> Array:
+def _log_current(at: Junction, bias: Array) -> Array:
     gap = at.contact.gap or GAPS["GaAs"]
     width = at.contact.permittivity * at.field / (CHARGE * at.doping)
     states = CHARGE * (at.contact.area or 1e-3) * gap.states * (at.kelvin / 300) ** 1.5 / 2
     excess = at.values["excess_energy"] * (1 / at.thermal - 1 / (BOLTZMANN * 300))
     scale = np.log(states) - gap.at(at.kelvin) / (2 * at.thermal) - excess
-    half = at.bias / (2 * at.thermal)
+    half = bias / (2 * at.thermal)
     return scale - at.values["log_lifetime"] + half + np.log(width * -np.expm1(-half))
 
 
@@ -41,7 +41,8 @@ def _starts(survey: Survey) -> list[Start]:
     """As much as the point with least room for it allows."""
     zero = np.zeros((1, 1, 1))
     values = {**survey.junction.values, "log_lifetime": zero, "excess_energy": zero}
-    excess = _log_current(replace(survey.junction, values=values))[0] - np.log(survey.current)
+    at = replace(survey.junction, values=values)
+    excess = _log_current(at, at.bias)[0] - np.log(survey.current)
     return [{"log_lifetime": float(excess[survey.clear].max()) + 0.3}]
 
 

@@ -83,7 +83,7 @@ class Circuit:
                 found = effect.alter(at, found)
         for effect in self.ordered_effects:
             if effect.beside:
-                found = np.logaddexp(found, effect.beside(whole))
+                found = np.logaddexp(found, effect.beside(at, whole.bias))
         return found
 
     def residuals(self, readings: Readings, values: Values) -> Array:
