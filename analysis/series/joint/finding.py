@@ -89,12 +89,14 @@ class Finding:
             # Thermionic emission is a rival only through its effect, or for want of a sign.
             telling = next((item for item in fit.effects if item not in best.effects), None)
             test = (telling or (best.model if model.name == "thermionic" else model)).test
-            text.append(f"The data also allow {_named(fit)}. The test is {test}.")
-        text += [
-            f"The data {'do not prove' if effect in best.effects else 'do not rule out'} "
-            f"{effect.words}. The test is {effect.test}."
-            for effect in self.open_effects
-        ]
+            text.append(f"The data also allow {_named(fit)} (test: {test}).")
+        for verb, present in (("prove", True), ("rule out", False)):
+            if listed := [
+                f"{effect.words} (test: {effect.test})"
+                for effect in self.open_effects
+                if (effect in best.effects) == present
+            ]:
+                text.append(f"The data do not {verb} {', or '.join(listed)}.")
         if self.rivals or self.open_effects:
             text.append("The errors allow for this.")
         if self.misfit > _DOUBTFUL_MISFIT:
