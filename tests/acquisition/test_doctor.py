@@ -102,7 +102,7 @@ def test_a_missing_back_end_is_named(monkeypatch):
         def open_resource(self, address, open_timeout):
             raise ValueError("Please install linux-gpib (Linux) or gpib-ctypes\nNo module")
 
-    monkeypatch.setattr(visa, "_manager", lambda vendor: WithoutGpib())
+    monkeypatch.setattr(visa, "resource_manager", lambda vendor: WithoutGpib())
     (finding,) = examine(parse_bench("instruments: {a: {model: hp4284a, address: 'GPIB::17'}}"))
     assert finding.problem.startswith("no VISA back end for GPIB0::17::INSTR")
     assert "NI-VISA" in finding.advice[0]

@@ -32,15 +32,10 @@ steps:
 """
 
 
-@pytest.fixture(scope="module")
-def reference(tmp_path_factory):
-    return kills.undisturbed(tmp_path_factory.mktemp("undisturbed"))
-
-
 @pytest.mark.parametrize("seed", range(1, len(kills.MOMENTS)), ids=kills.MOMENTS[1:])
-def test_a_killed_run_is_safe_whole_and_resumable(tmp_path, reference, seed, monkeypatch):
+def test_a_killed_run_is_safe_whole_and_resumable(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(kills, "OFF_SECONDS", kills.PATIENCE)  # the benchmark holds the time
-    trial = kills.kill_once(tmp_path, seed, kills.MOMENTS[seed], *reference)
+    trial = kills.kill_once(tmp_path, seed, kills.MOMENTS[seed], kills.BENCHES[0])
     assert trial.faults == []
     assert len(trial.deviations) >= 8
 

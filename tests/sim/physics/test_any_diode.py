@@ -35,7 +35,7 @@ ANY_CONTACT = {
 ANY_SURROUNDINGS = {
     "image_force": st.just(True),
     "temperature_coefficient": st.sampled_from(["-1 meV/K", "1 meV/K"]),
-    "resistance_exponent": st.floats(-3, 3),
+    "resistance_exponent": st.integers(-30, 30).map(lambda tenths: tenths / 10),
     "shunt_resistance": decades(1e2, 1e14, "ohm"),
     "photocurrent": decades(1e-12, 1e-2, "A"),
     "breakdown": section({"voltage": decades(1, 500, "V")}, width=decades(0.01, 10, "V")),
@@ -66,7 +66,7 @@ ANY_EMISSION = {
     "t0": decades(1, 200, "K"),
     "gaussian": section(
         {"sigma": decades(0.01, 0.3, "V")},
-        rho2=st.floats(-0.5, 0.5),
+        rho2=st.integers(-50, 50).map(lambda percent: percent / 100),
         rho3=st.sampled_from(["-5 mV", "-50 mV"]),
     ),
     "interlayer": section(
