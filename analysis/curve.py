@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..common.conditions import Condition
+from ..common.display import Displayed
 from . import checks
 
 Array = NDArray[np.float64]
@@ -70,7 +71,7 @@ class Accuracy(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Curve:
+class Curve(Displayed):
     """One sweep, in SI units, with its points in the order and the sign in which they came."""
 
     voltage: Array

@@ -15,6 +15,7 @@ from .curve import Curve, Measurement, Notice, SeriesTable
 from .method import windows_of
 from .options import Options, require_curves
 from .pipeline import analyze_curve, analyze_table, assemble
+from .readers.formats.frames import Frame, is_frame
 from .results import Analysis, CurveResult, Failure, Window
 
 log = logging.getLogger(__name__)
@@ -33,7 +34,7 @@ def run(
     curves: list[Curve] = []
     tables: list[SeriesTable] = []
     errors: list[Failure] = []
-    for item in _load(_inputs(data), options, executor):
+    for item in _load(data, options, executor):
         if isinstance(item, Curve):
             curves.append(item)
             tell(0, len(curves))
@@ -57,6 +58,27 @@ def run(
     return replace(analysis, series=analysis.series + printed, errors=errors)
 
 
+def only_read(data: Any, options: Options) -> Analysis:
+    """The curves, with no method applied."""
+    found = list(_load(data, options, None))
+    curves = [CurveResult(item, {}, {}, item.warnings) for item in found if isinstance(item, Curve)]
+    return Analysis(curves, errors=[item for item in found if isinstance(item, Failure)])
+
+
+def call_text(data: Any, keywords: Mapping[str, Any]) -> str:
+    """The call of `analyze`, as a report shows it."""
+
+    def shown(item: Any) -> str:
+        if isinstance(item, str | os.PathLike):
+            return repr(os.fsdecode(item))
+        if isinstance(item, list | tuple):
+            return f"[{', '.join(map(shown, item))}]"
+        return f"<{type(item).__name__}>"
+
+    given = {key: v for key, v in keywords.items() if v is not None and v is not False}
+    return f"analyze({', '.join([shown(data), *(f'{k}={v!r}' for k, v in given.items())])})"
+
+
 def _check(executor: object, progress: object) -> None:
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise InputError(f"executor must be one such as ProcessPoolExecutor(), not {executor!r}")
@@ -64,28 +86,35 @@ def _check(executor: object, progress: object) -> None:
         raise InputError(f"progress must be a function of (done, total), not {progress!r}")
 
 
-def _inputs(data: Any) -> list[str | Measurement]:
+def _inputs(data: Any) -> list[str | Measurement | Frame]:
     """Flattens lists of inputs, and expands folders and wildcards."""
     if isinstance(data, Curve | SeriesTable):
         return [data]
+    if is_frame(data):
+        return [Frame(data)]
     if isinstance(data, str | os.PathLike):
         return list(readers.expand([os.fsdecode(data)]))
     if isinstance(data, bytes | Mapping) or not isinstance(data, Iterable):
         raise InputError(
-            f"cannot analyse a {type(data).__name__}; give paths, or numbers as "
+            f"cannot analyse a {type(data).__name__}; give paths, a DataFrame, or numbers as "
             "Curve(voltage=…, current=…, temperature=…)"
         )
     return [item for part in data for item in _inputs(part)]
 
 
 def _load(
-    inputs: list[str | Measurement], options: Options, executor: Executor | None
+    data: Any, options: Options, executor: Executor | None
 ) -> Iterator[Measurement | Failure]:
+    inputs = _inputs(data)
+    frames = [item for item in inputs if isinstance(item, Frame)]
     paths = [item for item in inputs if isinstance(item, str)]
     with closing(batch.each(partial(_read, options), paths, executor)) as files:
         for item in inputs:
             if isinstance(item, str):
                 yield from next(files)
+            elif isinstance(item, Frame):
+                number = f" {frames.index(item) + 1}" if frames[1:] else ""
+                yield from options.read(replace(item, name=item.name + number))
             else:
                 yield options.applied_to(item)
 

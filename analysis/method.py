@@ -31,7 +31,8 @@ class Method(Generic[Subject]):
             log.debug("%s failed", self.name, exc_info=True)
             result = MethodResult(skipped=f"failed on these data ({type(error).__name__}: {error})")
         finite = {name: item for name, item in result.parameters.items() if np.isfinite(item.value)}
-        return replace(result, parameters=finite, title=self.title, reference=self.reference)
+        own = {"title": self.title, "reference": self.reference, "by_hand": window is not None}
+        return replace(result, parameters=finite, **own)
 
 
 def apply_all(

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ..common.errors import InputError, suggestion
+from ..common.errors import InputError, in_keywords, suggestion
 from . import checks, readers
 from .curve import Curve, Device, Measurement
 from .materials import properties_of
 from .pipeline import method_names
+from .readers.formats.frames import Frame
 from .results import Window
 from .series import METHODS as SERIES_METHODS
 
@@ -20,8 +21,14 @@ class Options:
     device: Device
     reading: dict[str, Any]
 
-    def read(self, path: str) -> list[Measurement]:
-        return readers.read(path, temperature=self.temperature, device=self.device, **self.reading)
+    def read(self, source: str | Frame) -> list[Measurement]:
+        given = {"temperature": self.temperature, "device": self.device, **self.reading}
+        try:
+            return readers.read(source, **given)
+        except InputError as error:
+            if isinstance(source, Frame):
+                raise InputError(f"{source.name}: {in_keywords(error)}") from None
+            raise
 
     def applied_to(self, measured: Measurement) -> Measurement:
         """What is given overrides what a curve or table brings with it."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from ..common.conditions import Condition
+from ..common.display import Displayed
 from .curve import Array, Curve, Device, Notice
 
 SCHEMA = 1
@@ -67,6 +68,7 @@ class Parameter:
         )
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
         fields = {"value": _number(self.value), "stderr": _number(self.stderr), "unit": self.unit}
         if self.systematic is None:
             return fields
@@ -95,7 +97,7 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False)
-class Plot:
+class Plot(Displayed):
     """A method's classic plot. Labels are plain Unicode with the unit, as `Current (A)`."""
 
     name: str  # unique within a result, and fit for a file name
@@ -106,32 +108,41 @@ class Plot:
     x_log: bool = False
     y_log: bool = False
     window: Window | None = None  # in the units of x
+    x_names: tuple[str, ...] = ()  # where x is 0, 1, 2… for things that have no number
 
 
 @dataclass(frozen=True, eq=False)
-class MethodResult:
+class MethodResult(Displayed):
     """`window` is in volts with forward bias positive, or in kelvin for a series."""
 
     parameters: dict[str, Parameter] = field(default_factory=dict)
     window: Window | None = None
     warnings: tuple[Notice, ...] = ()
-    plots: tuple[Plot, ...] = field(default=(), repr=False)
+    plots: tuple[Plot, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)  # verdicts and tables, fit for JSON
     skipped: str | None = None
     title: str = ""  # such as "Cheung and Cheung"
     reference: str = ""
+    by_hand: bool = False  # the user gave the window
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
         if self.skipped is not None:
             return {"skipped": self.skipped}
         return {"parameters": _each(self.parameters)} | _given(
             window=self.window and [_number(edge) for edge in self.window],
+            window_by_hand=self.by_hand or None,
             details=_plain(self.details) or None,
         )
 
 
 @dataclass(frozen=True, eq=False)
-class CurveResult:
+class CurveResult(Displayed):
+    """What one curve gives: the `best` value of each parameter, and each of the `methods`.
+
+    The values are `Parameter`s, which carry their unit. `omitted` says why one is missing.
+    """
+
     curve: Curve
     best: dict[str, Parameter]
     methods: dict[str, MethodResult]
@@ -148,6 +159,7 @@ class CurveResult:
         vars(self)["best"] = best
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
         curve = self.curve
         frequency = curve.frequency if isinstance(curve.frequency, float | int) else None
         return {
@@ -169,7 +181,9 @@ class CurveResult:
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesResult:
+class SeriesResult(Displayed):
+    """One device at several `temperatures` (K): its `mechanism`, `best` values and `methods`."""
+
     sources: tuple[str, ...]
     device: Device
     temperatures: tuple[float, ...]
@@ -181,7 +195,7 @@ class SeriesResult:
     understood: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, str] = field(default_factory=dict)
     simulated: bool = False
-    curves: tuple[CurveResult, ...] = field(default=(), repr=False)  # the device's, C-V too
+    curves: tuple[CurveResult, ...] = ()  # the device's, C-V too
 
     against: ClassVar[str] = "temperature"  # what differs from curve to curve
 
@@ -194,6 +208,7 @@ class SeriesResult:
         return self.curves[0].curve.variables if self.curves else {}
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
         return {
             "sources": list(self.sources),
             **_given(device=self.device.name),
@@ -224,7 +239,7 @@ class AdmittanceResult(SeriesResult):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Displayed):
     """Devices side by side, at one temperature and under one set of conditions."""
 
     temperature: float | None
@@ -242,6 +257,7 @@ class Comparison:
     simulated: bool = False
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
         total = len(self.devices.keys() | self.failures.keys())
         working = total - len(self.failures)
         return {
@@ -264,7 +280,7 @@ class Comparison:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Trend:
+class Trend(Displayed):
     """The parameters of one device, or the means of a group, against one condition.
 
     Each list has an item for each of the `stages`, which is None where the value is not known.
@@ -285,6 +301,8 @@ class Trend:
     simulated: bool
 
     def to_json(self) -> dict[str, Any]:
+        """As plain values, fit for strict JSON."""
+
         def listed(columns: dict[str, list[Parameter | None]]) -> dict[str, Any]:
             return {key: [v and v.to_json() for v in items] for key, items in columns.items()}
 
@@ -306,18 +324,28 @@ class Trend:
 
 @dataclass(frozen=True)
 class Failure:
+    """An input that could not be read or analysed, and why."""
+
     source: str
     message: str
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class Analysis(Displayed):
+    """All that `analyze` found.
+
+    `curves` has a result for each curve. `series` and `admittance` join a device's curves over
+    temperature and over frequency, `comparisons` join devices, and `trends` follow a condition.
+    `errors` lists what could not be read. `command` is the call that made it, as text.
+    """
+
     curves: list[CurveResult] = field(default_factory=list)
     series: list[SeriesResult] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
     errors: list[Failure] = field(default_factory=list)
     admittance: list[AdmittanceResult] = field(default_factory=list)
     trends: list[Trend] = field(default_factory=list)
+    command: str = ""
 
     @property
     def overviews(self) -> list[Comparison | Trend]:

@@ -10,7 +10,20 @@ from typing import Annotated
 import typer
 
 from ..common.errors import DiodelabError, InputError
-from .commands import analyze, check, demo, doctor, init, list_runs, off, run, serve, sim, sweep
+from .commands import (
+    analyze,
+    check,
+    demo,
+    doctor,
+    init,
+    list_runs,
+    off,
+    plot,
+    run,
+    serve,
+    sim,
+    sweep,
+)
 from .terminal.alarms import alarms_shown
 from .terminal.encoding import readable_output
 
@@ -32,6 +45,7 @@ for command in (
     run.resume,
     analyze.analyze,
     analyze.export,
+    plot.plot,
     doctor.doctor,
     off.off,
     serve.serve,

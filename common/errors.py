@@ -1,5 +1,6 @@
 """Errors whose message is meant for the user, and so is shown without a traceback."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,6 +11,12 @@ class DiodelabError(Exception):
 
 class InputError(DiodelabError, ValueError):
     """A file, option or argument is wrong."""
+
+
+def in_keywords(error: InputError) -> InputError:
+    """For a caller in Python: `--current-unit` becomes `current_unit=`."""
+    flag = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
+    return InputError(flag.sub(lambda match: f"{match[1].replace('-', '_')}=", str(error)))
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

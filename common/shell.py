@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import sys
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 Shell = Literal["posix", "cmd", "powershell"]
@@ -20,6 +21,19 @@ def command_line(*words: str | os.PathLike[str], shell: Shell | None = None) -> 
     quote = {"posix": shlex.quote, "cmd": _for_cmd, "powershell": _for_powershell}
     texts = (word if isinstance(word, str) else _not_an_option(os.fspath(word)) for word in words)
     return " ".join(["diodelab", *map(quote[shell or users_shell()], texts)])
+
+
+def analyze_command(
+    files: Iterable[str],
+    options: Mapping[str, str | None],
+    series: bool,
+    windows: Mapping[str, tuple[str, str]],
+) -> str:
+    """The command that repeats an analysis."""
+    given = [(f"--{key.replace('_', '-')}", v) for key, v in options.items() if v is not None]
+    given += [("--window", f"{name}={low}:{high}") for name, (low, high) in windows.items()]
+    words = [word for pair in given for word in pair] + ["--series"] * series
+    return command_line("analyze", *map(_not_an_option, files), *words)
 
 
 def users_shell() -> Shell:

@@ -4,5 +4,9 @@
 simulates a bench.
 """
 
+from importlib import import_module
+
 __all__ = ["__version__"]
 __version__ = "0.2.0"
+
+import_module(".common.display", __name__).render_with(f"{__name__}.app.notebook")

@@ -16,11 +16,14 @@ NAN = math.nan
 
 @dataclass(slots=True)
 class Event:
+    """Something that happened in a run, at `time` on the bench's clock, in seconds."""
+
     event: ClassVar[str]
     stored: ClassVar[bool] = True
     time: float
 
     def to_json(self) -> dict[str, Any]:
+        """As `--events` prints it."""
         values = {item.name: _finite(getattr(self, item.name)) for item in fields(self)}
         return {"event": self.event, **values}
 

@@ -69,7 +69,10 @@ _Rows = dict[str, list[tuple[str, Listing]]]
 
 
 def check_sheet(options: ReadOptions) -> _Rows:
-    """Each row's pattern with what it says, under the file name in it, or `*` for a wildcard."""
+    """Each row's pattern with what it says, under the file name in it, or `*` for a wildcard.
+
+    The sheet is the one that `options` names under `devices`.
+    """
     if options.devices is None:
         return {}
     path = os.fspath(options.devices)

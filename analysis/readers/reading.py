@@ -14,6 +14,7 @@ from ..runs import read_run
 from . import limits
 from .device_sheet import Listing, listing_of
 from .formats import detection
+from .formats.frames import Frame, is_frame
 from .interpretation import account
 from .interpretation.columns import identify
 from .interpretation.curves import Draft, draft_curves
@@ -29,10 +30,18 @@ _SAME = 1e-5
 
 
 def read(
-    path: StrPath, *, temperature: float | None = None, device: Device | None = None, **more: Any
+    path: StrPath | Any,
+    *,
+    temperature: float | None = None,
+    device: Device | None = None,
+    **more: Any,
 ) -> list[Measurement]:
-    """The curves in a file. What is given overrides the sheet of devices, and that the file."""
-    source, options = os.fspath(path), ReadOptions(**more)
+    """The curves in the file or the DataFrame `path`. `more` are the fields of `ReadOptions`.
+
+    A `temperature` (K) or a `device` overrides the sheet of devices, and that the file.
+    """
+    frame = path if isinstance(path, Frame) else Frame(path) if is_frame(path) else None
+    source, options = frame.name if frame else os.fspath(path), ReadOptions(**more)
     listing = Listing() if options.devices is None else listing_of(source, options)
     if listing.is_the_sheet:
         return []
@@ -40,18 +49,17 @@ def read(
         Temperature(temperature, KELVIN, "--temperature") if temperature else listing.temperature
     )
     with np.errstate(all="ignore"):
-        drafts = _drafts(source, options, asks=given is None)
+        drafts = _drafts(source, frame, options, asks=given is None)
         measured = settle(drafts, source, given, options)
     return [_described(item, source, listing, device or Device()) for item in measured]
 
 
-def _drafts(source: str, options: ReadOptions, asks: bool) -> list[Draft]:
-    require_file(source)
-    if is_run_file(source):
+def _drafts(source: str, frame: Frame | None, options: ReadOptions, asks: bool) -> list[Draft]:
+    if not frame and require_file(source) and is_run_file(source):
         if options.rescales:
             raise InputError("a run file has true units; leave out the scale and --sense-resistor")
         return [Draft(curve) for curve in read_run(source)]
-    tables = detection.read_tables(read_bytes(source), options)
+    tables = detection.read_tables(frame or read_bytes(source), options)
     found: dict[Table, list[Draft]] = {}
     refused: dict[Table, InputError] = {}
     count = 0

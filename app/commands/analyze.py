@@ -1,12 +1,14 @@
 """`diodelab analyze` and `diodelab export`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...common.errors import DiodelabError
+from ...common.shell import analyze_command
 from .options import argument, flag, option, parse_windows, with_describing_options
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ def analyze(
         from ..report import check_report
 
         check_report(report)
-    analysis = _analyse(files, series, window, described)
+    analysis = analyse_files(files, series, window, described)
     if as_json:
         print(json.dumps(analysis.to_json(), allow_nan=False, indent=1), flush=True)
     else:
@@ -61,13 +63,16 @@ def analyze(
         from ..report import save_figures
 
         tell(f"Figures: {len(save_figures(analysis, figures))} files in {figures}")
-    _fail_if_unread(analysis)
+    fail_if_unread(analysis)
 
 
 @with_describing_options
 def export(
     files: Files,
     to: Annotated[Path, option("FILE", "A .csv, .xlsx, .tex or .lib (SPICE) file.")],
+    methods: Annotated[
+        str | None, option("A,B,...", "The tables of a .tex file, as best,cheung,norde, or all.")
+    ] = None,
     series: Series = False,
     window: Windows = None,
     **described: str | None,
@@ -76,18 +81,18 @@ def export(
     from .. import export as exporting
     from ..terminal.results import show_warnings
 
-    exporting.check_export(to)
-    analysis = _analyse(files, series, window, described)
+    exporting.check_export(to, methods=methods)
+    analysis = analyse_files(files, series, window, described)
     if analysis.curves or analysis.series:
         show_warnings(analysis)
-        for path in exporting.export(analysis, to):
+        for path in exporting.export(analysis, to, methods=methods):
             print(path)
     elif not analysis.errors:
         raise DiodelabError("there is nothing to export")
-    _fail_if_unread(analysis)
+    fail_if_unread(analysis)
 
 
-def _analyse(
+def analyse_files(
     files: list[str], series: bool, windows: list[str] | None, described: dict[str, Any]
 ) -> "Analysis":
     from ... import analysis
@@ -95,12 +100,13 @@ def _analyse(
 
     parsed = parse_windows(windows)
     with counting("Analysing") as progress:
-        return analysis.analyze(
+        found = analysis.analyze(
             files, series=series, windows=parsed, progress=progress, **described
         )
+    return replace(found, command=analyze_command(files, described, series, parsed))
 
 
-def _fail_if_unread(analysis: "Analysis") -> None:
+def fail_if_unread(analysis: "Analysis") -> None:
     from ..terminal.screen import tell
 
     for failure in analysis.errors:

@@ -1,12 +1,11 @@
-"""The best values as LaTeX tables that need no package."""
+"""The best values and the methods' as LaTeX tables that need no package."""
 
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count, product
 from pathlib import Path
-from typing import NamedTuple
 
-from ...analysis import Analysis, CurveResult, Notice, Parameter, SeriesResult
-from ...common.errors import InputError
+from ...analysis import Analysis, CurveResult, MethodResult, Notice, Parameter, SeriesResult
+from ...common.errors import InputError, suggestion
 from ..wording import (
     Rounded,
     budget_text,
@@ -19,108 +18,95 @@ from ..wording import (
     overview,
     rounded,
     rounded_alike,
-    script_runs,
     series_title,
     term,
     uncertainty_texts,
 )
 from .files import SIGNATURE
+from .latex_layout import MATH, Table, escape, floats
 from .records import marked
 
-_ROWS_A_TABLE = 35  # a float cannot run over a page
-_ERRORS = " Errors are one standard deviation, statistical and systematic together."
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-_MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
-_MATH |= {
-    "µ": "mu",
-    "±": "pm",
-    "×": "times",
-    "÷": "div",
-    "√": "surd",
-    "∝": "propto",
-    "·": "cdot",
-    "≈": "approx",
-    "≤": "le",
-    "≥": "ge",
-}
-_ESCAPES = str.maketrans(
-    {letter: f"$\\{name}$" for letter, name in _MATH.items()}
-    | {special: f"\\{special}" for special in "&%$#_{}"}
-    | {sign: f"${sign}$" for sign in "<>|"}
-    # After `\\`, a bracket or a star would be taken for its argument.
-    | {sign: f"{{{sign}}}" for sign in "[]*"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"−": "$-$", "°": r"$^\circ$", '"': "''", "`": "'"}
-)
+# Besides the best values and the series: what papers print most often.
+_USUAL = ("best", "cheung", "norde", "reverse", "breakdown")
+_FLOATS_WAITING = 12  # LaTeX keeps only so many in hand
 
 
-class _Table(NamedTuple):
-    caption: str
-    headings: list[str]
-    rows: list[list[str]]
-    remarks: list[str]
-
-
-def contents(analysis: Analysis, path: Path) -> dict[Path, bytes]:
-    tables = [*_curve_tables(analysis), *_series_tables(analysis), *_overview_tables(analysis)]
+def contents(
+    analysis: Analysis, path: Path, methods: str | Iterable[str] | None = None
+) -> dict[Path, bytes]:
+    chosen = _chosen(analysis, methods)
+    tables = [*_curve_tables(analysis, chosen), *_series_tables(analysis, chosen)]
+    tables += _overview_tables(analysis) if "best" in chosen else ()
     if not (tables := [table for table in tables if table.rows]):
         raise InputError("there is no table to write: the data determine no parameter")
     lines = [f"% {SIGNATURE}. Use it with \\input; it needs no package."]
+    numbers = count(1)
     for table in tables:
-        lines += ["", *(f"% {one_line(remark)}" for remark in table.remarks), *_floats(table)]
+        lines += ["", *(f"% {one_line(remark)}" for remark in table.remarks)]
+        for each in floats(table):
+            lines += [*each, *[r"\clearpage"] * (next(numbers) % _FLOATS_WAITING == 0)]
     return {path: "\n".join([*lines, ""]).encode("utf-8")}
 
 
-def escape(text: str) -> str:
-    commands = {"": "{}", "super": r"\textsuperscript{{{}}}", "sub": r"\textsubscript{{{}}}"}
-    runs = script_runs(unicodedata.normalize("NFC", one_line(text)))
-    return "".join(commands[level].format(run.translate(_ESCAPES)) for level, run in runs)
+def _chosen(analysis: Analysis, methods: str | Iterable[str] | None) -> list[str]:
+    results = [*analysis.curves, *analysis.combined]
+    known = list(dict.fromkeys(["best", *(name for item in results for name in item.methods)]))
+    if methods is None:
+        return [*_USUAL, *(name for series in analysis.combined for name in series.methods)]
+    names = [name.strip() for name in (methods.split(",") if isinstance(methods, str) else methods)]
+    for name in names:
+        if name not in (*known, "all"):
+            raise InputError(f"--methods: these data have no '{name}'; {suggestion(name, known)}")
+    return known if "all" in names else list(dict.fromkeys(names))
 
 
-def _curve_tables(analysis: Analysis) -> Iterator[_Table]:
-    for kind in ("iv", "cv", "hold"):
-        results = [item for item in analysis.curves if item.curve.kind == kind and item.best]
-        curves = [result.curve for result in results]
+def _curve_tables(analysis: Analysis, chosen: list[str]) -> Iterator[Table]:
+    for kind, method in product(("iv", "cv", "hold"), chosen):
+        pairs = [(r, _found(r).get(method)) for r in analysis.curves if r.curve.kind == kind]
+        if not (given := {result: found for result, found in pairs if found and found.parameters}):
+            continue
+        curves = [result.curve for result in given]
         mixed = len({curve.simulated for curve in curves}) > 1
         names = [
             marked(name, mixed and curve.simulated)
             for name, curve in zip(curve_names(curves, ", "), curves, strict=True)
         ]
         origin = "simulated " if not mixed and any(curve.simulated for curve in curves) else ""
-        caption = f"Parameters from the {origin}{kind_name(kind)} curves."
+        title = "Parameters" if method == "best" else f"{next(iter(given.values())).title},"
+        caption = f"{title} from the {origin}{kind_name(kind)} curves."
         remarks = [
             _remark(curve_title(result.curve), notice)
-            for result in results
-            for notice in result.warnings
+            for result, found in given.items()
+            for notice in found.warnings
         ]
-        for name, result in zip(names, results, strict=True):
-            remarks += _budgets(name, result.best)
-        remarks += _uncertainties(results)
-        values = {name: result.best for name, result in zip(names, results, strict=True)}
-        yield _side_by_side(caption, "Curve", values, remarks)
+        values = dict(zip(names, (found.parameters for found in given.values()), strict=True))
+        remarks += [line for pair in values.items() for line in _budgets(*pair)]
+        yield _side_by_side(caption, "Curve", values, remarks + _uncertainties(list(given)))
 
 
-def _series_tables(analysis: Analysis) -> Iterator[_Table]:
+def _found(result: CurveResult | SeriesResult) -> dict[str, MethodResult]:
+    best = MethodResult(result.best, warnings=result.warnings, title="Best values")
+    return {"best": best, **result.methods}
+
+
+def _series_tables(analysis: Analysis, chosen: list[str]) -> Iterator[Table]:
     for series in analysis.combined:
-        found = {"Best values": series.best}
-        found |= {method.title: method.parameters for method in series.methods.values()}
         rows = [
-            ["" if index else escape(title), _symbol(key, item.unit), _number(rounded(item))]
-            for title, parameters in found.items()
-            for index, (key, item) in enumerate(parameters.items())
+            ("" if index else method.title, [_symbol(key, item.unit), _number(rounded(item))])
+            for name, method in _found(series).items()
+            for index, (key, item) in enumerate(method.parameters.items())
+            if name in chosen
         ]
         name = marked(series_title(series, ", "), series.simulated)
         mechanism = mechanism_name(series.mechanism)
         caption = f"{name}: {mechanism[0].lower()}{mechanism[1:]}."
         remarks = [_remark(name, notice) for notice in series.warnings]
         remarks += [*_budgets(name, series.best), *_uncertainties([series])]
-        yield _Table(caption, ["Method", "Parameter", "Value"], rows, remarks)
+        titles, cells = [title for title, _ in rows], [own for _, own in rows]
+        yield Table(caption, ["Method", "Parameter", "Value"], titles, cells, remarks)
 
 
-def _overview_tables(analysis: Analysis) -> Iterator[_Table]:
+def _overview_tables(analysis: Analysis) -> Iterator[Table]:
     for result in analysis.overviews:
         title, tables, notes = overview(result.to_json())
         remarks = [*notes, *(_remark(title, notice) for notice in result.warnings)]
@@ -134,14 +120,14 @@ def _overview_tables(analysis: Analysis) -> Iterator[_Table]:
 
 def _side_by_side(
     caption: str, first: str, values: Mapping[str, Mapping[str, Parameter]], remarks: list[str]
-) -> _Table:
-    headings, rows = [first], [[escape(name)] for name in values]
+) -> Table:
+    headings, rows = [first], [[] for _ in values]
     for key in in_order(key for found in values.values() for key in found):
         unit, cells = rounded_alike([found.get(key) for found in values.values()])
         headings.append(_symbol(key, unit) + (f" ({escape(unit)})" if unit else ""))
         for row, cell in zip(rows, cells, strict=True):
             row.append(_number(cell) if cell else "--")
-    return _Table(caption, headings, rows, remarks)
+    return Table(caption, headings, list(values), rows if headings[1:] else [], remarks)
 
 
 def _remark(name: str, notice: Notice) -> str:
@@ -162,7 +148,7 @@ def _symbol(key: str, unit: str) -> str:
     name, letter, subscript = term(key, unit)
     if not letter:
         return escape(name)
-    letter = f"\\{_MATH[letter]}" if letter in _MATH else letter.replace("*", "^*")
+    letter = "".join(f"\\{MATH[c]} " if c in MATH else c for c in letter).strip().replace("*", "^*")
     return f"${letter}$" + (f"\\textsubscript{{{escape(subscript)}}}" if subscript else "")
 
 
@@ -172,14 +158,3 @@ def _number(digits: Rounded) -> str:
         text = f"{text if text == digits.value else f'({text})'} \\times 10^{{{digits.power}}}"
     rest = f"(×/÷ {digits.factor}) {digits.unit}" if digits.factor else digits.unit
     return f"${text}$ {escape(rest)}".rstrip()
-
-
-def _floats(table: _Table) -> Iterator[str]:
-    for start in range(0, len(table.rows), _ROWS_A_TABLE):
-        ending = " Continued." if start else _ERRORS
-        yield from (r"\begin{table}", r"\centering\footnotesize\renewcommand{\arraystretch}{1.25}")
-        yield f"\\caption{{{escape(table.caption)}{ending}}}\\smallskip"
-        yield f"\\begin{{tabular}}{{{'l' * len(table.headings)}}}"
-        yield from (r"\hline", " & ".join(table.headings) + r" \\", r"\hline")
-        yield from (" & ".join(row) + r" \\" for row in table.rows[start : start + _ROWS_A_TABLE])
-        yield from (r"\hline", r"\end{tabular}", r"\end{table}", *[r"\clearpage"] * bool(start))

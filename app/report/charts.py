@@ -11,18 +11,19 @@ import numpy as np
 
 from ...analysis import Analysis, CurveResult, MethodResult, SeriesResult
 from ...analysis.devices import grouped
-from ...analysis.results import Plot, Trace
+from ...analysis.results import Plot
+from ..plots import RESIDUALS, against_temperature, plain_figures
 from ..wording import curve_names, curve_title, file_name, kind_name, series_title, temperature_text
 
 MOST_NAMED = 7  # curves that a legend can tell apart
 _MOST_TEMPERATURES = 15
-_MOST_IN_FULL = 45  # figures of curves; past it, each group keeps only its first
+_MOST_IN_FULL = 60  # figures of curves; past it, each group keeps only its first
 _MOST_GROUPS = 40
 _MOST_ADMITTANCES = 3  # that get every figure
 _MOST_OF_OVERVIEWS = 24  # figures of comparisons, and as many of trends
 _ROOM_DRIFT = 5.0  # K
+_PLAIN = MethodResult()
 _KINDS = ("iv", "cv", "hold")
-_RESIDUALS = "_residuals"
 
 
 class Layer(NamedTuple):
@@ -135,20 +136,21 @@ def _is_warmed(results: list[CurveResult]) -> bool:
     return min(kelvins) > 0 and max(kelvins) - min(kelvins) > _ROOM_DRIFT
 
 
-def _gallery(group: _Group, kind: str, most_plots: int | None = None) -> Gallery:
+def _gallery(group: _Group, kind: str, only_main: bool = False) -> Gallery:
     results = [result for result in group.results if result.curve.kind == kind]
     names = curve_names([result.curve for result in results])
     titles = dict.fromkeys(method.title for item in results for method in item.methods.values())
     ranks = {title: rank for rank, title in enumerate(titles)}
 
-    def order(layer: Layer) -> tuple[bool, int]:
-        """A plot with residuals shows a whole model against the data, so it comes first."""
-        return layer.residuals is None, ranks.get(layer.method.title, -1)
+    def order(layer: Layer) -> tuple[bool, bool, int]:
+        """The readings come first, then a plot with residuals, which shows a whole model."""
+        is_plain = layer.method is _PLAIN
+        return not is_plain, layer.residuals is None, ranks.get(layer.method.title, -1)
 
     layers = [
         layer._replace(label=names[place], place=place, temperature=result.curve.temperature)
         for place, result in enumerate(results)
-        for layer in sorted(_curve_layers(result), key=order)[:most_plots]
+        for layer in sorted(_curve_layers(result, only_main), key=order)[: only_main or None]
     ]
     title = f"{kind_name(kind)} curves"
     if group.title:
@@ -162,14 +164,18 @@ def _gallery(group: _Group, kind: str, most_plots: int | None = None) -> Gallery
 def _main_charts(group: _Group, kind: str) -> list[Chart]:
     """They stand among other groups', so each says whose it is."""
     whose = f"{group.title}. " if group.title else ""
-    charts = _gallery(group, kind, most_plots=1).charts
+    charts = _gallery(group, kind, only_main=True).charts
     return [replace(chart, note=whose + chart.note) for chart in charts]
 
 
 def _series_gallery(group: _Group) -> Gallery:
-    series = group.series
-    layers = _layers(list(series.methods.values()), simulated=series.simulated) if series else ()
-    return Gallery(f"{group.title}: against temperature", _charts(list(layers)))
+    layers = []
+    if series := group.series:
+        own = list(_layers(list(series.methods.values()), simulated=series.simulated))
+        names = {layer.plot.name for layer in own}
+        plain = (plot for plot in against_temperature(series) if plot.name not in names)
+        layers = [*(Layer(_PLAIN, plot, simulated=series.simulated) for plot in plain), *own]
+    return Gallery(f"{group.title}: against temperature", _charts(layers))
 
 
 def _admittance_galleries(everything: Sequence[SeriesResult]) -> Iterator[Gallery]:
@@ -190,29 +196,24 @@ def _overlaid_series(everything: list[SeriesResult]) -> Iterator[Gallery]:
         yield Gallery("Against temperature", _charts(layers))
 
 
-def _curve_layers(result: CurveResult) -> list[Layer]:
-    layers = list(_layers(list(result.methods.values()), simulated=result.curve.simulated))
-    if not layers or any(notice.code == "not_rectifying" for notice in result.warnings):
-        layers.append(Layer(MethodResult(), _as_read(result), simulated=result.curve.simulated))
-    return layers
+def _curve_layers(result: CurveResult, only_main: bool) -> list[Layer]:
+    """Where a curve is no diode's, its main plot is the readings on linear axes, which show why."""
+    simulated = result.curve.simulated
+    layers = list(_layers(list(result.methods.values()), simulated))
+    plain = [Layer(_PLAIN, plot, simulated=simulated) for plot in plain_figures(result)]
+    if not only_main:
+        return plain + layers
+    if layers and not any(notice.code == "not_rectifying" for notice in result.warnings):
+        return layers
+    return [layer for layer in plain if not layer.plot.y_log] or layers
 
 
 def _layers(methods: list[MethodResult], simulated: bool) -> Iterator[Layer]:
     plots = {plot.name: (method, plot) for method in methods for plot in method.plots}
     for name in plots:
-        if not (name.endswith(_RESIDUALS) and name.removesuffix(_RESIDUALS) in plots):
-            _, residuals = plots.get(name + _RESIDUALS, (None, None))
+        if not (name.endswith(RESIDUALS) and name.removesuffix(RESIDUALS) in plots):
+            _, residuals = plots.get(name + RESIDUALS, (None, None))
             yield Layer(*plots[name], residuals, simulated=simulated)
-
-
-def _as_read(result: CurveResult) -> Plot:
-    """Where a curve is no diode's, the points themselves show why."""
-    curve, per = result.curve, "/cm²" if result.curve.per_area else ""
-    y, label = curve.current, f"Current density (A{per})" if per else "Current (A)"
-    if y is None:
-        y, label = np.asarray(curve.capacitance), f"Capacitance (F{per})"
-    traces = (Trace(curve.voltage, y),)
-    return Plot(f"{curve.kind}_as_read", "The points as read", "Voltage (V)", label, traces)
 
 
 def _charts(layers: list[Layer], temperatures: Sequence[int] = ()) -> list[Chart]:
@@ -246,10 +247,10 @@ def _by_temperature(chart: Chart) -> Chart:
         for layer in sorted(chart.layers, key=lambda layer: layer.temperature or 0.0)
     ]
     note = ""
-    if len(layers) > _MOST_TEMPERATURES:
-        note = f"{_MOST_TEMPERATURES} of {len(layers)} curves, evenly chosen."
-        chosen = np.linspace(0, len(layers) - 1, _MOST_TEMPERATURES).round().astype(int)
-        layers = [layers[index] for index in chosen]
+    if len(steps := grouped(layers, lambda layer: layer.label)) > _MOST_TEMPERATURES:
+        chosen = np.linspace(0, len(steps) - 1, _MOST_TEMPERATURES).round().astype(int)
+        kept = [layer for index in chosen for layer in steps[index]]
+        layers, note = kept, f"{len(kept)} of {len(layers)} curves, evenly chosen."
     return replace(chart, layers=layers, note=note)
 
 

@@ -1,8 +1,8 @@
-"""Draws a chart at column width. Margins are measured, so that no label is cut or covered."""
+"""Draws a chart at a given width. Margins are measured, so that no label is cut or covered."""
 
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,11 @@ from .style import (
     COLD_TO_HOT,
     COLOURS,
     GREY,
-    HEIGHT,
     SHADE,
     SMALL,
     TEXT,
     WIDTH,
+    height_for,
     house_style,
     text_width,
     typeset,
@@ -71,10 +71,12 @@ class _Panel:
         return numbers + (len(self.label) + 0.8) * _LINE
 
 
-def rendered(chart: Chart, formats: Iterable[str]) -> dict[str, bytes]:
+def rendered(
+    chart: Chart, formats: Iterable[str], width: float = WIDTH, legend: bool = True
+) -> dict[str, bytes]:
     files = {}
     with house_style():
-        figure = draw(chart)
+        figure = draw(chart, width, legend)
         for name in formats:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=name, dpi=_PNG_DPI, metadata=_METADATA[name])
@@ -82,15 +84,15 @@ def rendered(chart: Chart, formats: Iterable[str]) -> dict[str, bytes]:
     return files
 
 
-def draw(chart: Chart) -> Figure:
-    """To be called within `house_style`."""
-    kelvins = temperature_range(chart)
-    right = WIDTH - (_COLOUR_BAR if kelvins else _RIGHT)
-    x, panels = _panels(chart)
-    if not kelvins:
+def draw(chart: Chart, width: float = WIDTH, legend: bool = True) -> Figure:
+    """To be called within `house_style`. `width` is in points."""
+    kelvins, height = temperature_range(chart) if legend else None, height_for(width)
+    right = width - (_COLOUR_BAR if kelvins else _RIGHT)
+    x, panels = _panels(chart, height)
+    if legend and not kelvins:
         _make_room_for_legend(panels[0], x, right - _left_margin(panels) - TEXT / 2)
     left = _left_margin(panels)
-    figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72))
+    figure = Figure(figsize=(width / 72, height / 72))
     x_ticks = _spaced_ticks(x, right - left)
     for panel in panels:
         axes = _add_axes(figure, left, panel.bottom, right - left, panel.height)
@@ -102,20 +104,20 @@ def draw(chart: Chart) -> Figure:
             _write(figure, line, 7 + number * _LINE, middle, rotation=90)
     _write(figure, x_ticks.label, (left + right) / 2, 7)
     if kelvins:
-        _draw_colour_bar(figure, right + 5, *kelvins)
+        _draw_colour_bar(figure, right + 5, height, *kelvins)
     if chart.simulated:
         style = {"ha": "right", "size": SMALL, "color": COLOURS[1]}
-        _write(figure, "Simulated data", right, HEIGHT - _TOP / 2, **style)
+        _write(figure, "Simulated data", right, height - _TOP / 2, **style)
     return figure
 
 
-def _panels(chart: Chart) -> tuple[Scale, list[_Panel]]:
+def _panels(chart: Chart, height: float) -> tuple[Scale, list[_Panel]]:
     """The main panel, and under it the residuals if there are any."""
     marks = marks_of(chart)
     residuals = [mark for mark in marks_of(chart, residuals=True) if not mark.is_line]
     x, y = _scales(chart.plot, marks)
     floor = _BOTTOM + (_STRIP + _STRIP_GAP if residuals else 0)
-    panels = [_Panel(thinned(marks, x, y), y, floor, HEIGHT - _TOP - floor)]
+    panels = [_Panel(thinned(marks, x, y), y, floor, height - _TOP - floor)]
     if residuals:
         plot = next(layer.residuals for layer in chart.layers if layer.residuals)
         _, misses = _scales(plot, [mark for mark in residuals if mark.role == "data"])
@@ -131,10 +133,12 @@ def _scales(plot: Plot, marks: list[Mark]) -> tuple[Scale, Scale]:
         [mark for mark in marks if mark.role == "excluded"],
     )
     x = Scale.around(plot.x_label, plot.x_log, *([mark.x for mark in kind] for kind in kinds))
+    if plot.x_names:
+        x = replace(x, low=-0.6, high=len(plot.x_names) - 0.4, names=plot.x_names)
     needed, lines, others = (
         [m.y[(m.x >= x.low) & (m.x <= x.high)] for m in kind] for kind in kinds
     )
-    others += [mark.bars.ravel() for mark in kinds[0] if mark.bars is not None]
+    lines += [mark.bars.ravel() for mark in kinds[0] if mark.bars is not None]
     return x, Scale.around(plot.y_label, plot.y_log, needed, lines, others)
 
 
@@ -157,16 +161,17 @@ def _spaced_ticks(scale: Scale, length: float, most: int = 7) -> Ticks:
         if most == 2 or np.diff(places).min(initial=length) > widths.max(initial=0.0) + TEXT:
             break
         most -= 1
-    texts, free = [], -_LEFT
+    texts, free, gap = [], -_LEFT, 0.0 if scale.names else TEXT
     for text, place, width in zip(ticks.texts, places, widths, strict=True):
         fits = place - width / 2 > free and place + width / 2 < length + _RIGHT
         texts.append(text if fits else "")
-        free = place + width / 2 + TEXT if fits else free
+        free = place + width / 2 + gap if fits else free
     return ticks._replace(texts=texts)
 
 
 def _add_axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    return figure.add_axes((left / WIDTH, bottom / HEIGHT, width / WIDTH, height / HEIGHT))
+    across, up = figure.get_size_inches() * 72
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def _draw_panel(axes: Axes, panel: _Panel, x: Scale) -> None:
@@ -190,15 +195,15 @@ def _draw_window(axes: Axes, chart: Chart, x: Scale) -> None:
             axes.axvspan(*edges, color=SHADE, linewidth=0, zorder=0)
 
 
-def _draw_colour_bar(figure: Figure, left: float, cold: float, hot: float) -> None:
-    axes = _add_axes(figure, left, _BOTTOM, 5, HEIGHT - _TOP - _BOTTOM - 12)
+def _draw_colour_bar(figure: Figure, left: float, height: float, cold: float, hot: float) -> None:
+    axes = _add_axes(figure, left, _BOTTOM, 5, height - _TOP - _BOTTOM - 12)
     edges = np.linspace(cold, hot, COLD_TO_HOT.N + 1)
     axes.pcolormesh([0, 1], edges, edges[:-1, None], cmap=COLD_TO_HOT, edgecolors="face", lw=0.3)
     axes.set_xticks([])
     axes.yaxis.tick_right()
     _set_ticks(axes.yaxis, Scale("", False, cold, hot).ticks(6))
     axes.tick_params(direction="out", length=2, pad=1.5, labelsize=SMALL)
-    _write(figure, "T (K)", left, HEIGHT - _TOP - 4, ha="left", size=SMALL)
+    _write(figure, "T (K)", left, height - _TOP - 4, ha="left", size=SMALL)
 
 
 def _set_ticks(axis: Axis, ticks: Ticks, numbered: bool = True) -> None:
@@ -208,4 +213,5 @@ def _set_ticks(axis: Axis, ticks: Ticks, numbered: bool = True) -> None:
 
 def _write(figure: Figure, text: str, x: float, y: float, **style: Any) -> None:
     settings: dict[str, Any] = {"ha": "center", "va": "center"} | style
-    figure.text(x / WIDTH, y / HEIGHT, typeset(text), **settings)
+    across, up = figure.get_size_inches() * 72
+    figure.text(x / across, y / up, typeset(text), **settings)

@@ -18,7 +18,7 @@ from .style import SMALL, text_width, typeset
 
 _Corner = Literal["upper left", "upper right", "lower left", "lower right"]
 
-_MOST_ENTRIES = 9
+MOST_ENTRIES = 16
 _LONGEST_LABEL = 130.0  # points
 # In units of the font's size.
 _HANDLE, _GAP, _COLUMN_GAP, _ROW_GAP, _BORDER = 1.5, 0.4, 0.9, 0.25, 0.7
@@ -55,7 +55,7 @@ def place_legend(marks: list[Mark], x: Scale, y: Scale, size: tuple[float, float
     labelled = [alike[0] for alike in grouped(marks, lambda mark: mark.label) if alike[0].label]
     if all(mark.label == mark.role for mark in labelled):  # a lone "fit" needs no explaining
         return None
-    entries = [(_shortened(one_line(mark.label)), mark) for mark in labelled[:_MOST_ENTRIES]]
+    entries = [(_shortened(one_line(mark.label)), mark) for mark in labelled[:MOST_ENTRIES]]
     inked = np.hstack([np.empty((2, 0)), *(_inked(mark, x, y) for mark in marks)])
     choices = _choices([label for label, _ in entries], inked, size)
     growth, columns, corner = min(choices, key=lambda item: item[0])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import cycle
+from itertools import count, cycle
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...analysis.curve import Array
 from ...analysis.results import Plot, Trace
 from .charts import MOST_NAMED, Chart, Layer
 from .scales import Scale, placed
-from .style import COLD_TO_HOT, COLOURS, GREY, INK, MARKERS
+from .style import COLD_TO_HOT, GREY, INK, MARKERS, look
 
 _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5))
 _MOST_POINTS = 1500  # in a panel
@@ -37,8 +37,8 @@ class Mark:
 def marks_of(chart: Chart, residuals: bool = False) -> list[Mark]:
     plots = [layer.residuals if residuals else layer.plot for layer in chart.layers]
     traces = [trace for plot in plots if plot for trace in plot.traces]
-    count = sum(len(trace.x) for trace in traces if trace.role in ("data", "excluded"))
-    size = float(np.interp(count, [15, 60, 400], [4.2, 3.0, 2.0]))
+    points = sum(len(trace.x) for trace in traces if trace.role in ("data", "excluded"))
+    size = float(np.interp(points, [15, 60, 400], [4.2, 3.0, 2.0]))
     if len(plots) == 1:
         return list(_alone(plots[0], size)) if plots[0] else []
     return [
@@ -79,8 +79,8 @@ def _looks(chart: Chart) -> list[tuple[str, str]]:
     """Each layer's colour and marker. A curve or a temperature has the same in every figure."""
     if not (every := chart.temperatures):
         places = [layer.place for layer in chart.layers]
-        places = places if max(places) < MOST_NAMED else range(len(places))
-        return [(COLOURS[place], MARKERS[place]) for place in places]
+        ranks = {place: rank for rank, place in enumerate(dict.fromkeys(places))}
+        return [look(place if max(places) < MOST_NAMED else ranks[place]) for place in places]
     kelvins = [round(layer.temperature or 0.0) for layer in chart.layers]
     ranks = [every.index(kelvin) for kelvin in kelvins]
     shares = np.divide(ranks, len(every) - 1)
@@ -95,7 +95,7 @@ def _looks(chart: Chart) -> list[tuple[str, str]]:
 
 def _alone(plot: Plot, size: float) -> Iterator[Mark]:
     """One curve has the whole palette for its own traces; a label keeps its colour."""
-    looks = cycle(zip(COLOURS, MARKERS, strict=True))
+    looks = map(look, count())
     named: dict[str, tuple[str, str]] = {}
     dashes = cycle(_DASHES)
     data = [trace for trace in plot.traces if trace.role == "data"]

@@ -15,6 +15,7 @@ from ..wording import (
     parameter_name,
     sentence,
     series_title,
+    window_text,
 )
 
 _Result = CurveResult | SeriesResult | Comparison | Trend
@@ -74,6 +75,19 @@ def unapplied(results: Sequence[CurveResult]) -> list[Topic]:
     applied = {method.title for methods in each for method in methods if not method.skipped}
     reasons = ([(m.title, m.skipped or "") for m in own if m.title not in applied] for own in each)
     return _merged(results, reasons)
+
+
+def windows_by_hand(analysis: Analysis) -> list[Topic]:
+    """By method."""
+
+    def chosen(result: CurveResult | SeriesResult) -> _Facts:
+        in_kelvin = isinstance(result, SeriesResult) and result.against == "temperature"
+        for method in result.methods.values():
+            if method.by_hand and not method.skipped:
+                yield method.title, f"{window_text(method, in_kelvin)} was fitted"
+
+    results = [*analysis.curves, *analysis.combined]
+    return _merged(results, map(chosen, results))
 
 
 def assumptions(analysis: Analysis) -> list[Topic]:

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ...analysis.curve import Array
-from ..wording import power_of_ten, rescaled, unit_text
+from ..wording import one_line, power_of_ten, rescaled, unit_text
 
 _MARGIN = 0.05
 _OVERHANG = 1.45
@@ -39,6 +39,7 @@ class Scale:
     log: bool
     low: float
     high: float
+    names: tuple[str, ...] = ()  # in place of the numbers 0, 1, 2…
 
     @classmethod
     def around(
@@ -72,6 +73,9 @@ class Scale:
         return (positions - self.low) / (self.high - self.low)
 
     def ticks(self, most: int) -> Ticks:
+        if self.names:
+            places = [float(place) for place in range(len(self.names))]
+            return Ticks(self.label, places, [one_line(name) for name in self.names], [])
         if not self.log:
             values = _round_numbers(self.low, self.high, most)
             return self._numbered(values, values, [])

@@ -16,8 +16,8 @@ from matplotlib.textpath import text_to_path
 
 from ..wording import script_runs
 
-WIDTH = 85 / 25.4 * 72  # one column of most journals
-HEIGHT = 0.8 * WIDTH
+MILLIMETRE = 72 / 25.4
+WIDTH = 85 * MILLIMETRE  # one column of most journals
 TEXT, SMALL = 8.0, 7.0
 
 INK, GREY, SHADE = "#1a1a1a", "#7b818b", "#eef2f7"
@@ -39,6 +39,17 @@ def house_style() -> Iterator[None]:
     with _lock, context(["default", _settings()]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+def height_for(width: float) -> float:
+    """A figure wider than a column gets flatter, so that it leaves room on the page."""
+    return max(0.8 * min(width, WIDTH), 0.6 * width)
+
+
+def look(place: int) -> tuple[str, str]:
+    """A colour and a marker. When the colours repeat, they come with other markers."""
+    turn, colour = divmod(place, len(COLOURS))
+    return COLOURS[colour], MARKERS[(colour + turn) % len(MARKERS)]
 
 
 def typeset(label: str) -> str:

@@ -161,9 +161,8 @@ def method_table(caption: str, result: CurveResult | SeriesResult) -> Table:
     columns.append((Cell("Window"), []))
     for method in applied:
         columns[-2][1].append(Cell(_other_results(method, shared), "words"))
-        columns[-1][1].append(
-            Cell(window_text(method, is_series and result.against == "temperature"))
-        )
+        window = window_text(method, is_series and result.against == "temperature")
+        columns[-1][1].append(Cell(window + " (set by hand)" * method.by_hand))
     simulated = result.simulated if is_series else result.curve.simulated
     table = grid(caption, "Method", [typeset(item.title) for item in applied], columns, simulated)
     skipped = [method for method in result.methods.values() if method.skipped]

@@ -112,11 +112,12 @@ def _joined(parts: list[str], separator: str) -> str:
     """Without the parts that another already says."""
     kept: list[str] = []
     for part in filter(None, parts):
-        if not any(_says(other, part) for other in kept):
-            kept = [*(other for other in kept if not _says(part, other)), part]
+        if not any(says(other, part) for other in kept):
+            kept = [*(other for other in kept if not says(part, other)), part]
     return separator.join(kept)
 
 
-def _says(text: str, part: str) -> bool:
+def says(text: str, part: str) -> bool:
+    """Whether `text` holds `part` as whole words, in any case."""
     words = r"[\s-]?".join(map(re.escape, re.split(r"[\s-]", part)))
     return re.search(rf"(?<![\w.]){words}(?![\w.])", text, re.IGNORECASE) is not None

@@ -8,13 +8,16 @@ from ..tables.rows import Rows, TextRows
 from ..tables.table import FEWEST_POINTS, Table
 from . import easyexpert, gamry, iccap, json_files, keithley, labview, own_export, workbooks
 from .decoding import decode
+from .frames import Frame
 
 _FRONT_ENDS = (easyexpert, iccap, labview)
 _LONGEST_NOTES = 200  # rows of a sheet that holds no table
 
 
-def read_tables(data: bytes, options: ReadOptions) -> list[Table]:
-    if workbooks.is_workbook(data):
+def read_tables(data: bytes | Frame, options: ReadOptions) -> list[Table]:
+    if isinstance(data, Frame):
+        tables = _frame_tables(data, options)
+    elif workbooks.is_workbook(data):
         tables = _workbook_tables(data, options)
     else:
         tables = _text_tables(data, options)
@@ -74,6 +77,14 @@ def _writer(table: Table) -> str:
         table.compliance = keithley.kickstart_limit(table)
         return "Keithley KickStart"
     return ""
+
+
+def _frame_tables(frame: Frame, options: ReadOptions) -> list[Table]:
+    tables = _tables(Rows(frame.cells, options.decimal_mark), "pandas")
+    for table in tables:
+        if {"voltage (V)", "status"} <= {column.heading.text for column in table.columns}:
+            own_export.mark(table)  # as `Curve.to_frame` writes it
+    return tables
 
 
 def _workbook_tables(data: bytes, options: ReadOptions) -> list[Table]:

@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -7,8 +8,10 @@ import numpy as np
 import openpyxl
 import pytest
 
-from diodelab.analysis import Analysis, InputError, Parameter, SeriesTable, analyze, read
+from diodelab.analysis import Analysis, Device, InputError, Parameter, SeriesTable, analyze, read
 from diodelab.app.export import export
+from diodelab.app.wording import rounded
+from diodelab.app.wording.terms import _TERMS
 from support import textbook
 from support.results import AWKWARD, VOLTAGE, awkwardly_named, made_up
 
@@ -110,15 +113,52 @@ def test_latex_rounds_marks_and_escapes(tmp_path):
     assert all(line.startswith("%") for line in text.splitlines() if "lines" in line)
 
 
+@pytest.fixture(scope="module")
+def both_ways():
+    """A diode from -2 V, at two temperatures, and its C-V curve."""
+    curves = []
+    for kelvin in (300.0, 350.0):
+        own, back = textbook.iv_curve(kelvin, 0.7), np.linspace(-2, -0.1, 30)
+        leak = -textbook.saturation_current(kelvin, 0.7) * np.exp(np.abs(back) ** 0.5)
+        both = {"voltage": np.r_[back, own.voltage], "current": np.r_[leak, own.current]}
+        curves.append(replace(own, **both))
+    return analyze([*curves, textbook.cv_curve()])
+
+
+def test_latex_holds_the_methods_that_are_asked_for(tmp_path, both_ways):
+    def written(**options):
+        return export(both_ways, tmp_path / "out.tex", **options)[0].read_text(encoding="utf-8")
+
+    usual, methods = written(), both_ways.curves[0].methods
+    for name in ("cheung", "norde", "reverse"):
+        assert f"{methods[name].title}, from the I-V curves" in usual
+    assert rounded(methods["cheung"].parameters["ideality"]).value in usual
+    only = written(methods="norde")
+    assert only.count(r"\caption") == only.count("Norde, from the") == 1
+    assert "Werner," in written(methods=["all"])
+    with pytest.raises(InputError, match="did you mean 'cheung'"):
+        written(methods="chung")
+    with pytest.raises(InputError, match=r"tables of a \.tex file"):
+        export(both_ways, tmp_path / "out.csv", methods="cheung")
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
-def test_latex_compiles_without_packages(tmp_path):
+@pytest.mark.parametrize("size", ["10pt", "12pt"])
+def test_latex_compiles_without_packages_and_fits_the_page(tmp_path, both_ways, size):
+    every = {key: Parameter(-1.2345e-7 * n, 1.1e-9, "eV/K") for n, key in enumerate(_TERMS, 1)}
+    long = "WAFER_07_MMW_after_anneal_" * 4
     results = [made_up(label=f"[{number}] {AWKWARD} 25 °C α₂Ω") for number in range(40)]
-    export(Analysis(results, analyze(TABLE).series), tmp_path / "out.tex")
-    paper = r"\documentclass{article}\begin{document}\input{out}\end{document}"
-    (tmp_path / "paper.tex").write_text(paper)
+    series = [replace(analyze(TABLE).series[0], device=Device(name=long))]
+    analyses = [both_ways, Analysis(results, series)]
+    analyses.append(Analysis([replace(made_up(label=long + n), best=every) for n in "ab"]))
+    for number, analysis in enumerate(analyses):
+        export(analysis, tmp_path / f"t{number}.tex", methods="all")
+    body = r"\begin{document}\input{t0}\input{t1}\input{t2}\end{document}"
+    (tmp_path / "paper.tex").write_text(f"\\documentclass[{size}]{{article}}{body}")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     assert done.returncode == 0, done.stdout[-800:]
+    assert re.findall(rb"Overfull.*|.*Float too large.*", done.stdout) == []
 
 
 def test_latex_needs_a_parameter(tmp_path):

@@ -5,10 +5,14 @@ from html.parser import HTMLParser
 import pytest
 
 from diodelab.analysis import Analysis, Device, Failure, InputError, SeriesTable, analyze
+from diodelab.app.cli import main
+from diodelab.app.plots import plain_figures
 from diodelab.app.report import render_report, write_report
 from diodelab.app.wording import rounded
 from support import textbook
 from support.results import AWKWARD, awkwardly_named, made_up, plot
+
+EMPTY_SVG = b'<svg viewBox="0 0 1 1"/>'
 
 
 class Page(HTMLParser):
@@ -59,6 +63,7 @@ def test_every_method_is_shown_with_its_reference(series_page, series_analysis):
 def test_a_series_draws_each_plot_once(series_page, series_analysis):
     results = (*series_analysis.curves, *series_analysis.series)
     names = {item.name for r in results for method in r.methods.values() for item in method.plots}
+    names |= {item.name for item in plain_figures(series_analysis.series[0])}
     assert series_page.count("svg") == len({name.removesuffix("_residuals") for name in names})
     assert len(series_page.html) < 1_500_000
 
@@ -154,6 +159,26 @@ def test_a_table_from_a_paper_has_a_report():
     page = Page(analyze(SeriesTable(**textbook.AU_GAAS, device=textbook.GAAS, source="t.csv")))
     assert "0.91 ± 0.04 eV" in page.sections["results"]
     assert "t.csv 5 points" in page.sections["conditions"]
+
+
+def test_a_report_shows_its_call_and_marks_only_the_window_set_by_hand():
+    analysis = analyze(textbook.iv_curve(), area=0.01, windows={"cheung": (0.3, 0.6)})
+    sections = Page(analysis).sections
+    assert "analyze(<Curve>, area=0.01, windows={'cheung': (0.3, 0.6)})" in sections["conditions"]
+    assert "Windows set by hand Cheung and Cheung 0.3" in sections["results"]
+    assert sections["methods"].count("(set by hand)") == 1
+    assert sections["figures"].count("Window set by hand") == 2
+    methods = analysis.to_json()["curves"][0]["methods"]
+    assert [name for name in methods if methods[name].get("window_by_hand")] == ["cheung"]
+
+
+def test_a_report_from_the_terminal_shows_the_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("diodelab.app.report.document.rendered", lambda *_: {"svg": EMPTY_SVG})
+    textbook.write_iv(tmp_path / "d.csv", textbook.iv_curve())
+    command = "analyze d.csv --temperature 300K --diameter 1mm"
+    assert main([*command.split(), "--report", "r.html"]) == 0
+    assert f"diodelab {command}<" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_a_report_of_nothing_says_why():

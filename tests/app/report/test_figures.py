@@ -35,7 +35,9 @@ def each_font(request, monkeypatch):
 
 
 def charts_of(*results):
-    return choose_figures(Analysis(list(results))).charts
+    """The methods' own, without the plain figures."""
+    charts = choose_figures(Analysis(list(results))).charts
+    return [chart for chart in charts if chart.layers[0].method.plots]
 
 
 def warmed(count):
@@ -153,7 +155,7 @@ def test_a_dense_curve_is_thinned_but_keeps_its_outlier():
 
 
 def test_a_curve_that_no_method_plots_is_shown_as_read():
-    (chart,) = charts_of(replace(made_up(), methods={}))
+    chart = choose_figures(Analysis([replace(made_up(), methods={})])).charts[0]
     assert chart.plot.traces[0].y == pytest.approx(1e-3 * VOLTAGE)
 
 
@@ -168,9 +170,10 @@ def test_a_curve_keeps_its_colour_where_another_is_missing():
 def test_in_a_large_batch_a_curve_that_is_no_diode_is_still_drawn():
     plots = [plot(name=f"plot{number}") for number in range(30)]
     resistor = made_up(*plots, source="r.csv", warnings=[("not_rectifying", "a resistor")])
-    charts = charts_of(resistor, *(made_up(*plots, source=f"d{n}.csv") for n in range(9)))
+    diodes = [made_up(*plots, source=f"d{n}.csv") for n in range(9)]
+    charts = choose_figures(Analysis([resistor, *diodes])).charts
     assert [(chart.name, len(chart.layers)) for chart in charts] == [
-        ("iv_as_read", 1),
+        ("iv_linear", 1),
         ("plot0", 4),
         ("plot0-2", 5),
     ]
@@ -179,7 +182,8 @@ def test_in_a_large_batch_a_curve_that_is_no_diode_is_still_drawn():
 
 def test_figures_are_saved_at_column_width_and_marked_as_simulated(tmp_path):
     analysis = Analysis([awkwardly_named(simulated=True)])
-    svg, pdf, png = save_figures(analysis, tmp_path / "new")
+    *plain, svg, pdf, png = save_figures(analysis, tmp_path / "new")
+    assert {path.stem for path in plain} == {"iv_log", "iv_linear"}
     assert [path.name for path in (svg, pdf, png)] == [
         f"invented.{e}" for e in ("svg", "pdf", "png")
     ]
@@ -190,7 +194,7 @@ def test_figures_are_saved_at_column_width_and_marked_as_simulated(tmp_path):
     assert b"/Type3" not in pdf.read_bytes()
     assert imread(png).shape[1] == pytest.approx(points / 72 * 600, abs=1)
     assert "Simulated data" in text
-    assert save_figures(analysis, tmp_path / "new", "PNG, .svg,pdf") == [png, svg, pdf]
+    assert save_figures(analysis, tmp_path / "new", "PNG, .svg,pdf")[-3:] == [png, svg, pdf]
 
 
 def test_figures_refuse_a_wrong_format_and_a_picture_that_is_not_ours(tmp_path):
