@@ -1,6 +1,7 @@
 """What the page can ask for. Each call takes a checked request, and may take its time."""
 
-from contextlib import suppress
+import threading
+from functools import partial
 
 from pydantic import Field
 
@@ -11,8 +12,8 @@ from ...analysis.materials import MATERIALS
 from ...common.documents import Section
 from ...common.errors import InputError
 from ..quick import remember_bench
-from . import archive, choices, editing, launch
-from .choices import Choices
+from . import archive, choices, editing, launch, saving, uploads
+from .choices import Changes, Choices
 from .downloads import download
 from .figures import Json
 from .folder import Folder
@@ -59,13 +60,15 @@ class Editing(Section):
 
 class Opening(Section):
     files: list[str] = Field(min_length=1, max_length=1000)
-    choices: Choices | None = None  # None: those that were saved
+    choices: Choices | None = None  # None: those that were saved, with `changes`
+    changes: Changes | None = None
 
 
 class Looking(Opening):
     subject: str = ""
     method: str = ""
     save: bool = False
+    opened: bool = False  # so a run that is still growing stays as it was shown
 
 
 class Taking(Opening):
@@ -76,6 +79,7 @@ class Api:
     def __init__(self, folder: Folder, runs: Runs) -> None:
         self._folder, self._runs = folder, runs
         self._shelf, self._study = Shelf(folder), Study(folder)
+        self._choosing = threading.Lock()
 
     def live(self, seen: Seen) -> Json:
         return self._runs.view(seen.run, seen.revision)
@@ -95,8 +99,8 @@ class Api:
     def protocol(self, wanted: Named) -> Json:
         return {"text": self._shelf.protocol_text(wanted.name)}
 
-    def save(self, saving: Saving) -> Json:
-        return {"name": self._shelf.save(saving.name, saving.text, saving.replace, saving.was)}
+    def save(self, asked: Saving) -> Json:
+        return {"name": self._shelf.save(asked.name, asked.text, asked.replace, asked.was)}
 
     def form(self, _: Nothing) -> Json:
         return {
@@ -137,36 +141,46 @@ class Api:
             "materials": _MATERIALS,
         }
 
+    def remove(self, upload: Named) -> None:
+        uploads.remove(self._folder, upload.name)
+
     def study(self, looking: Looking) -> Json:
-        files, chosen = looking.files, self._choices(looking)
-        analysis = self._study.analysis(files, chosen, reread=looking.choices is None)
-        return study_view(analysis, chosen.parsed_windows(), looking.subject, looking.method) | {
-            "choices": chosen.model_dump(),
-            "command": chosen.command(files),
-            **self._keep(looking, chosen, analysis),
-        }
+        files = looking.files
+        reread = looking.choices is None and not looking.opened
+        with self._choosing:  # from recalling to saving, so that two tabs take turns
+            chosen, disputed, found = self._choices(looking, reread)
+            view = {"choices": chosen.model_dump(), "disputed": disputed}
+            try:
+                analysis = self._study.analysis(files, chosen, reread=False)
+            except InputError as error:
+                if looking.changes is None:
+                    raise
+                return view | {"failure": str(error)}  # the choice at fault may be a saved one
+            view |= self._keep(looking, chosen, analysis, found)
+        shown = study_view(analysis, chosen.parsed_windows(), looking.subject, looking.method)
+        return shown | view | {"command": chosen.command(files)}
 
     def download(self, taking: Taking) -> tuple[str, bytes]:
-        analysis = self._study.analysis(taking.files, self._choices(taking), reread=False)
+        chosen = self._choices(taking, reread=False).choices
+        analysis = self._study.analysis(taking.files, chosen, reread=False)
         return download(analysis, taking.kind, taking.files[0])
 
-    def _choices(self, opening: Opening) -> Choices:
+    def _choices(self, opening: Opening, reread: bool) -> saving.Recalled:
         if opening.choices is not None:
-            return opening.choices
-        with suppress(InputError):  # `_keep` tells of it
-            return choices.load(self._folder, opening.files) or Choices()
-        return Choices()
+            return saving.Recalled(opening.choices, [], found=False)
+        sources = partial(self._study.sources, opening.files, reread=reread)
+        return saving.recall(self._folder, opening.files, opening.changes or Changes(), sources)
 
-    def _keep(self, looking: Looking, chosen: Choices, analysis: Analysis) -> Json:
+    def _keep(self, looking: Looking, chosen: Choices, analysis: Analysis, found: bool) -> Json:
         """A folder that cannot be written to is no reason to show nothing."""
-        name = choices.saved_name(looking.files)
+        name = saving.saved_name(looking.files)
         try:
             if looking.save:
-                choices.save(self._folder, looking.files, chosen, analysis)
-            elif looking.choices is not None:
+                saving.save(self._folder, looking.files, chosen, analysis)
+            elif looking.choices is not None or looking.opened:
                 return {}
-            elif choices.load(self._folder, looking.files) is None:
-                return {"saved": ""}
+            elif saving.load(self._folder, name) is None:
+                return {"saved": "With what you chose for these files before." if found else ""}
         except InputError as error:
-            return {"saved": f"Not saved: {error}."}
-        return {"saved": f"Saved with the analysis in {name}."}
+            return {"saved": f"Not saved: {error}.", "kept": False}
+        return {"saved": f"Saved with the analysis in {name}.", "kept": True}

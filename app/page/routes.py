@@ -56,6 +56,7 @@ def application(folder: Folder, runs: Runs) -> Starlette:
         "study": _call(calls.study, api.Looking),
         "download": _call(calls.download, api.Taking, _attachment),
         "upload": upload,
+        "remove": _call(calls.remove, api.Named),
         **{action: _steering(runs, action) for action in ("pause", "resume", "stop")},
     }
     routes = [Route("/", _index), Route("/static/{name}", _static)]

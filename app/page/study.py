@@ -35,6 +35,12 @@ class Study:
                 self._last = choices, self._analyse(choices)
             return self._last[1]
 
+    def sources(self, files: Sequence[str], options: Mapping[str, str], reread: bool) -> list[str]:
+        """The file of each curve."""
+        with self._lock:
+            self._open(files, options, reread)
+            return [str(curve.source) for curve in self._curves]
+
     def _open(self, files: Sequence[str], given: Mapping[str, str], reread: bool) -> None:
         from ...analysis.options import parse_options
 

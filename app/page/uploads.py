@@ -12,7 +12,9 @@ from starlette.requests import Request
 
 from ...common.errors import InputError
 from ...common.files import drafting
+from ...runfile.journal import journal_path
 from .folder import UPLOADS, Folder, plain_name, writing
+from .saving import SUFFIX
 
 MOST_BYTES = 100_000_000
 SPARE_BYTES = 200_000_000  # of the disk, left for a run
@@ -41,6 +43,18 @@ async def receive(folder: Folder, name: str, request: Request) -> str:
             async for chunk in limited(request, MOST_BYTES):
                 await run_in_threadpool(file.write, chunk)
         return await run_in_threadpool(_place, folder, draft, name)
+
+
+def remove(folder: Folder, name: str) -> None:
+    """With its journal and its saved choices. Only the page's own copies can be removed."""
+    path = folder.file(name)
+    if not path.resolve().is_relative_to(folder.root / UPLOADS) or path.is_symlink():
+        raise InputError(f"{name} was not dropped on the page, so the page does not remove it")
+    try:
+        for part in (path, journal_path(path), path.with_name(path.name + SUFFIX)):
+            part.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot remove {name}: {error.strerror}") from None
 
 
 def _place(folder: Folder, draft: Path, name: str) -> str:

@@ -22,6 +22,11 @@ export async function call(name, request = {}, signal = undefined) {
   return (await post(name, JSON.stringify(request), signal)).json();
 }
 
+/** A request that outlives the tab, and whose answer nobody reads. */
+export function postOnLeaving(name, request) {
+  navigator.sendBeacon(new URL(name, ROOT), JSON.stringify(request));
+}
+
 /** Gives the file's name in the page's folder. */
 export async function upload(file) {
   const response = await post(`upload?name=${encodeURIComponent(file.name)}`, file);

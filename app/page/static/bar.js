@@ -8,6 +8,7 @@ const DOUBLE_CLICK = 600; // ms, within which a click was meant for the question
 let status = null;
 let question = null;
 let alarms = [];
+let holding;
 
 const isHeld = () => ["paused", "pausing"].includes(status?.phase);
 
@@ -20,9 +21,18 @@ byId("ask-again").onclick = attempt(async () => {
 byId("off-by-hand").onclick = attempt(() =>
   call("off_by_hand", { keys: alarms.map(({ key }) => key) }),
 );
-byId("prompt").onsubmit = attempt(() =>
-  call("answer", { key: question.key, text: byId("prompt-answer").value }),
-);
+byId("prompt").onsubmit = attempt(async () => {
+  holdDone();
+  await call("answer", { key: question.key, text: byId("prompt-answer").value }).catch((error) =>
+    write(byId("prompt-refusal"), error.message),
+  );
+});
+
+function holdDone() {
+  byId("done").disabled = true;
+  clearTimeout(holding);
+  holding = setTimeout(() => (byId("done").disabled = false), DOUBLE_CLICK);
+}
 
 function showOutputs(known, going = false) {
   const lamp = ([name, on]) => {
@@ -44,8 +54,8 @@ function showQuestion(prompt) {
   answer.hidden = !prompt.wants_answer;
   answer.required = prompt.wants_answer;
   answer.value = "";
-  byId("done").disabled = true;
-  setTimeout(() => (byId("done").disabled = false), DOUBLE_CLICK);
+  write(byId("prompt-refusal"), "");
+  holdDone();
 }
 
 export function showBar(update) {

@@ -29,9 +29,11 @@ function open(files) {
 }
 
 function row({ name, modified, run }) {
-  const files = openFiles();
-  const isOpen = files.includes(name);
-  const toggle = () => open(isOpen ? files.filter((file) => file !== name) : [...files, name]);
+  const isOpen = openFiles().includes(name);
+  const toggle = ({ target }) => {
+    const others = openFiles().filter((file) => file !== name);
+    open(target.checked ? [...others, name] : others);
+  };
   const facts = run
     ? [run.sample, run.date.slice(0, 10), run.simulated && "simulated", run.outcome, counted(run.sweeps, "sweep")]
     : [new Date(1000 * modified).toLocaleString("en-GB", DATE)];
@@ -52,7 +54,16 @@ function row({ name, modified, run }) {
       element("small", {}, facts.filter(Boolean).join(" · ")),
     ),
     run?.resumable && !busy && resumeButton(name, run),
+    name.startsWith("uploads/") &&
+      element("button.remove", { title: `Remove ${name}`, onclick: attempt(() => remove(name)) }, "×"),
   );
+}
+
+async function remove(name) {
+  if (!confirm(`Remove the page's copy, ${name}, and the choices saved for it?`)) return;
+  await call("remove", { name });
+  if (openFiles().includes(name)) open(openFiles().filter((file) => file !== name));
+  await listFiles();
 }
 
 function showFiles() {

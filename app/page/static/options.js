@@ -10,6 +10,8 @@ const USUAL = {
   richardson: ["A* (A cm⁻² K⁻²)", "the material's"],
 };
 
+const LABELS = { diameter: "Diameter", richardson: "A*", series: "One series" };
+
 const HINTS = {
   forward: "positive or negative",
   irradiance: "e.g. 100 mW/cm2",
@@ -29,7 +31,7 @@ let shown = { options: {}, series: false };
 const inputs = () => [...form.querySelectorAll("input[name]")];
 
 function field(name) {
-  const [label, placeholder] = USUAL[name] ?? [capital(name.replaceAll("_", " ")), HINTS[name]];
+  const [label, placeholder] = USUAL[name] ?? [labelOf(name), HINTS[name]];
   const list = name === "material" ? "materials" : undefined;
   const title = `--${name.replaceAll("_", "-")}`;
   return element(
@@ -45,15 +47,19 @@ function showMore(more) {
   byId("more").textContent = more ? "Fewer" : "More";
 }
 
-/** Messages name the command line's flags; here each flag leads to its field. */
+export const labelOf = (name) => LABELS[name] ?? USUAL[name]?.[0] ?? capital(name.replaceAll("_", " "));
+
+/** Messages name the command line's flags; here each becomes its field's name, and leads there. */
 export function withFields(text) {
   return text.split(/(--[a-z][a-z-]+)/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    const name = part.slice(2).replaceAll("-", "_");
     const onclick = () => {
-      const input = form.elements.namedItem(part.slice(2).replaceAll("-", "_"));
+      const input = name === "window" ? byId("low") : form.elements.namedItem(name);
       if (byId("more-options").contains(input)) showMore(true);
       input?.focus();
     };
-    return index % 2 ? element("button.flag", { onclick }, part) : part;
+    return element("button.flag", { onclick }, labelOf(name));
   });
 }
 
@@ -76,21 +82,29 @@ export function offerOptions(names, materials) {
     byId("materials"),
     materials.map((value) => element("option", { value })),
   );
-  showOptions(shown);
+  showOptions(shown, true);
 }
 
-export function showOptions(choices) {
+/** A field in which somebody is typing is left alone, unless these are `other` files' choices. */
+export function showOptions(choices, other = false) {
+  const isHidden = (name) => !(name in USUAL) && !(name in shown.options);
+  const more = Object.keys(choices.options).some(isHidden);
   shown = choices;
   if (!inputs().length) return;
-  for (const input of inputs()) input.value = choices.options[input.name] ?? "";
+  for (const input of inputs()) {
+    if (other || input.value === input.defaultValue)
+      input.value = input.defaultValue = choices.options[input.name] ?? "";
+  }
   byId("series").checked = choices.series;
-  showMore(Object.keys(choices.options).some((name) => !(name in USUAL)));
+  if (more || other) showMore(Object.keys(choices.options).some((name) => !(name in USUAL)));
 }
 
+/** `choose` gets only what has changed. */
 export function onOptions(choose) {
   form.onsubmit = (event) => event.preventDefault();
-  form.onchange = () => {
-    const options = Object.fromEntries(inputs().map((input) => [input.name, input.value]));
-    choose({ options, series: byId("series").checked });
+  form.onchange = ({ target }) => {
+    if (target.id === "series") return choose({ series: target.checked });
+    target.defaultValue = target.value;
+    choose({ options: { [target.name]: target.value } });
   };
 }

@@ -122,9 +122,11 @@ export function showTabs(subject, choose) {
 }
 
 export function showTables(subject) {
+  const tables = subject.tables?.map(valuesTable).filter(Boolean) ?? [];
+  fill(byId("lead"), subject.key.startsWith("series") && tables.shift());
   fill(
     byId("tables"),
-    subject.tables?.map(valuesTable),
+    tables,
     methodsTable(subject.methods),
     tableCard("Not determined", null, subject.omitted ?? []),
     tableCard("How it was read, and what was assumed", null, subject.facts),

@@ -153,3 +153,18 @@ def test_a_window_is_not_dragged_along_an_axis_that_does_not_follow_it():
 
     assert scale(-3 * volts) == {"at": volts.tolist(), "x": (-3 * volts).tolist()}
     assert scale(np.sin(20 * volts)) is None
+
+
+def test_files_with_different_choices_keep_their_own(client, folder, diode_csv):
+    for name, area in (("a.csv", "1 mm2"), ("b.csv", "2 mm2")):
+        (folder / name).write_text(diode_csv())
+        changes = {"options": {"area": area, "material": "n-Si"}}
+        client.call("study", files=[name], changes=changes, save=True)
+    changes = {"windows": {"cheung@2": ["0.1V", "0.2V"]}}
+    both = client.call("study", files=["b.csv", "a.csv"], changes=changes, save=True)
+    assert (both["choices"]["options"], both["disputed"]) == ({"material": "n-Si"}, ["area"])
+    alone = client.call("study", files=["a.csv"])["choices"]
+    assert (alone["options"]["area"], list(alone["windows"])) == ("1 mm2", ["cheung@1"])
+    wrong = client.call("study", files=["a.csv"], changes={"options": {"area": "1"}}, save=True)
+    assert "no unit" in wrong["failure"]
+    assert client.call("study", files=["a.csv"])["choices"] == alone
