@@ -148,8 +148,8 @@ class Api:
         files = looking.files
         reread = looking.choices is None and not looking.opened
         with self._choosing:  # from recalling to saving, so that two tabs take turns
-            chosen, disputed, found = self._choices(looking, reread)
-            view = {"choices": chosen.model_dump(), "disputed": disputed}
+            chosen, doubts, found = self._choices(looking, reread)
+            view = {"choices": chosen.model_dump(), "doubts": doubts}
             try:
                 analysis = self._study.analysis(files, chosen, reread=False)
             except InputError as error:
@@ -167,7 +167,7 @@ class Api:
 
     def _choices(self, opening: Opening, reread: bool) -> saving.Recalled:
         if opening.choices is not None:
-            return saving.Recalled(opening.choices, [], found=False)
+            return saving.Recalled(opening.choices, {}, found=False)
         sources = partial(self._study.sources, opening.files, reread=reread)
         return saving.recall(self._folder, opening.files, opening.changes or Changes(), sources)
 

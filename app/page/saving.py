@@ -25,19 +25,24 @@ Value = TypeVar("Value")
 SUFFIX = ".analysis.json"
 
 _FORMAT = "diodelab analysis"
+_BORROWED = "you chose it for some of these files, and it now holds for them all."
+_DISPUTED = (
+    "you chose different values for these files, and one value must serve them all. "
+    "Each file keeps its own for when it is opened alone."
+)
 _OF_SEVERAL = re.compile(rf"\+\d+-[0-9a-f]{{8}}{re.escape(SUFFIX)}$")
 
 
 class Saved(NamedTuple):
     time: int
     files: list[str]
-    sources: list[str]  # the file of each curve, in the order that `method@N` counts
+    numbers: dict[tuple[str, int], int]  # as `_numbered` gives them
     choices: Choices
 
 
 class Recalled(NamedTuple):
     choices: Choices
-    disputed: list[str]  # the options and windows on which the files' own choices differ
+    doubts: dict[str, str]  # on each option or window that was not chosen alike for all the files
     found: bool
 
 
@@ -84,7 +89,7 @@ def recall(
     same = [index for index, saved in enumerate(history) if set(saved.files) == set(files)]
     own = history[same[-1]].choices if same else Choices()
     history = history[same[-1] if same else 0 :]
-    options, disputed = _agreed(history, files, lambda choices: choices.options)
+    options, doubts = _agreed(history, files, lambda choices: choices.options)
     joint, more = _agreed(history, files, _joint_windows)
     joined = [saved.choices.series for saved in history if len(saved.files) > 1 and len(files) > 1]
     chosen = Choices(
@@ -94,7 +99,7 @@ def recall(
     )
     with suppress(InputError):  # the analysis will tell of it
         chosen.windows.update(_curve_windows(history, sources_under(changes.to(chosen).options)))
-    return Recalled(changes.to(chosen), disputed + more, bool(history))
+    return Recalled(changes.to(chosen), doubts | more, bool(history))
 
 
 @lru_cache(maxsize=4096)
@@ -104,7 +109,7 @@ def _read(path: Path, time: int, *_stamp: int) -> Saved:
         raise ValueError(path)
     sources = [str(curve["source"]) for curve in saved["analysis"]["curves"]]
     files = [str(file) for file in saved["files"]]
-    return Saved(time, files, sources, Choices.model_validate(saved["choices"]))
+    return Saved(time, files, _numbered(sources), Choices.model_validate(saved["choices"]))
 
 
 def _saved_with(folder: Folder, files: Sequence[str]) -> Iterator[Saved]:
@@ -113,7 +118,7 @@ def _saved_with(folder: Folder, files: Sequence[str]) -> Iterator[Saved]:
         folder.path(file)  # refuses a name that leads out of the folder
         with suppress(InputError):
             if saved := load(folder, file + SUFFIX):  # which may have been moved with its file
-                yield saved._replace(files=[file], sources=[file] * len(saved.sources))
+                yield saved._replace(files=[file], numbers=_numbered([file] * len(saved.numbers)))
     for parent in {PurePosixPath(file).parent for file in (*files, "", f"{UPLOADS}/any")}:
         names = []
         with suppress(OSError):
@@ -126,15 +131,16 @@ def _saved_with(folder: Folder, files: Sequence[str]) -> Iterator[Saved]:
 
 def _agreed(
     history: Sequence[Saved], files: Sequence[str], part: Callable[[Choices], Mapping[str, Value]]
-) -> tuple[dict[str, Value], list[str]]:
+) -> tuple[dict[str, Value], dict[str, str]]:
     """One value serves all the files, so it is taken only if no file's latest differs from it."""
     latest: dict[str, dict[str, Value]] = {}
     for saved in history:
         for key, value in part(saved.choices).items():
             latest.setdefault(key, {}).update(dict.fromkeys(set(saved.files) & set(files), value))
     values = {key: set(each.values()) for key, each in latest.items()}
-    disputed = [key for key, each in values.items() if len(each) > 1]
-    return {key: each.pop() for key, each in values.items() if key not in disputed}, disputed
+    doubts = {key: _BORROWED for key, each in latest.items() if set(files) - each.keys()}
+    doubts |= {key: _DISPUTED for key, each in values.items() if len(each) > 1}
+    return {key: each.pop() for key, each in values.items() if len(each) == 1}, doubts
 
 
 def _joint_windows(choices: Choices) -> dict[str, Edges]:
@@ -148,31 +154,32 @@ def _joint_windows(choices: Choices) -> dict[str, Edges]:
 def _curve_windows(history: Sequence[Saved], sources: Sequence[str]) -> dict[str, Edges]:
     """A window stays with its curve, whatever number the curve has among these files."""
     newest = {file: saved for saved in history for file in saved.files}
-    numbers = {
-        curve: number
-        for saved in history
-        for number, curve in enumerate(_curves(saved.sources), 1)
-        if newest.get(curve[0]) is saved
-    }
-    shared = {
-        file: {key: edges for key, edges in saved.choices.windows.items() if "@" not in key}.items()
-        - _joint_windows(saved.choices).items()
-        for file, saved in newest.items()
-    }
+    shared = {file: _common_windows(saved.choices) for file, saved in newest.items()}
     common = set.intersection(*[shared.get(file, set()) for file in set(sources)] or [set()])
     windows = dict(sorted(common))
-    for number, curve in enumerate(_curves(sources), 1):
-        if saved := newest.get(curve[0]):
-            own, suffix = dict(sorted(shared[curve[0]] - common)), f"@{numbers.get(curve)}"
-            for key, edges in saved.choices.windows.items():
-                own |= {key.removesuffix(suffix): edges} if key.endswith(suffix) else {}
+    for (file, place), number in _numbered(sources).items():
+        if saved := newest.get(file):
+            own = dict(sorted(shared[file] - common)) | _own_windows(saved, file, place)
             windows |= {f"{name}@{number}": edges for name, edges in own.items()}
     return windows
 
 
-def _curves(sources: Sequence[str]) -> Iterator[tuple[str, int]]:
-    """Each curve as its file and its place in that file."""
+def _common_windows(choices: Choices) -> set[tuple[str, Edges]]:
+    """Those that hold for every curve."""
+    unnumbered = {(key, edges) for key, edges in choices.windows.items() if "@" not in key}
+    return unnumbered - _joint_windows(choices).items()
+
+
+def _own_windows(saved: Saved, file: str, place: int) -> dict[str, Edges]:
+    suffix, windows = f"@{saved.numbers.get((file, place))}", saved.choices.windows
+    return {key.removesuffix(suffix): windows[key] for key in windows if key.endswith(suffix)}
+
+
+def _numbered(sources: Sequence[str]) -> dict[tuple[str, int], int]:
+    """From each curve's file, and its place in that file, to the N of `method@N`."""
     seen: Counter[str] = Counter()
-    for file in sources:
+    numbers = {}
+    for number, file in enumerate(sources, 1):
         seen[file] += 1
-        yield file, seen[file]
+        numbers[file, seen[file]] = number
+    return numbers

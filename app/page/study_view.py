@@ -123,6 +123,9 @@ def _has_windows(result: Subject) -> bool:
 
 
 def _foremost(rows: list[Json], methods: dict[str, MethodResult], result: Subject) -> Json | None:
+    if isinstance(result, Comparison) and "overlay" in methods and methods["overlay"].plots:
+        return next(row for row in rows if row["name"] == "overlay")
+
     def merit(row: Json) -> tuple[int, bool, bool]:
         method = methods[row["name"]]
         return _best_values_from(method, result), bool(method.parameters), bool(method.plots)

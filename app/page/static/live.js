@@ -3,6 +3,7 @@
 import { Chart } from "./chart.js";
 import { byId, capital, counted, fill, offer, onOneClick, write } from "./dom.js";
 import { inLog } from "./drawing.js";
+import { withLabels } from "./options.js";
 import { showOverviews } from "./overviews.js";
 import { resultsAddress } from "./place.js";
 import { resumeRun } from "./resume.js";
@@ -157,7 +158,7 @@ function showLog() {
   const warnings = entries.filter((entry) => entry.level !== "info").length;
   write(byId("log-count"), warnings ? counted(warnings, "warning") : "");
   const line = ({ level, text, when, count }) =>
-    notice(level, text, count > 1 ? `${count} times, last: ${when}` : when);
+    notice(level, withLabels(text), count > 1 ? `${count} times, last: ${when}` : when);
   fill(byId("log"), entries.map(line));
 }
 

@@ -49,6 +49,10 @@ function showMore(more) {
 
 export const labelOf = (name) => LABELS[name] ?? USUAL[name]?.[0] ?? capital(name.replaceAll("_", " "));
 
+/** As `withFields`, where the fields are not at hand. */
+export const withLabels = (text) =>
+  text.replace(/--([a-z][a-z-]+)/g, (flag, name) => (name in USUAL ? labelOf(name) : flag));
+
 /** Messages name the command line's flags; here each becomes its field's name, and leads there. */
 export function withFields(text) {
   return text.split(/(--[a-z][a-z-]+)/).map((part, index) => {

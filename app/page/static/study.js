@@ -11,9 +11,6 @@ import { notice } from "./values.js";
 const NO_CHOICES = { options: {}, series: false, windows: {} };
 const NOTICEABLE = 300; // ms
 const LEAST_SPAN = 5; // K; less is a room's drift
-const DISPUTED =
-  "you chose different values for these files, and one value must serve them all. " +
-  "Each file keeps its own for when it is opened alone.";
 
 // A new object for each set of files. `changes` are the choices that the server has yet to save.
 let study = { files: [] };
@@ -74,7 +71,7 @@ function show(view, superseded) {
     byId("study-errors"),
     view.errors.map(({ source, text }) => notice("error", withFields(`${source}: ${text}`))),
     view.kept === false && notice("warning", view.saved),
-    view.disputed.map((name) => notice("warning", `${labelOf(name)}: ${DISPUTED}`)),
+    Object.entries(view.doubts).map(([name, text]) => notice("warning", `${labelOf(name)}: ${text}`)),
     seriesHint(view),
   );
   if ("saved" in view) write(byId("saved"), view.saved);

@@ -123,6 +123,7 @@ export function showTabs(subject, choose) {
 
 export function showTables(subject) {
   const tables = subject.tables?.map(valuesTable).filter(Boolean) ?? [];
+  byId("method").classList.toggle("first", subject.key.startsWith("devices"));
   fill(byId("lead"), subject.key.startsWith("series") && tables.shift());
   fill(
     byId("tables"),

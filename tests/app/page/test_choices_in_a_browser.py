@@ -58,6 +58,7 @@ def test_choices_outlive_ticking_unticking_and_another_order(results):
 
     tab.click(tick("a"))
     expect(command).to_contain_text("b.csv a.csv --material n-Si --window cheung@1=0.1V:0.2V")
+    expect(tab.locator("#study-errors")).to_contain_text("Material: you chose it for some")
     tab.click("text=analyse them as one series")
     expect(command).to_contain_text("--series")
     expect(tab.locator("#lead table")).to_be_in_viewport()

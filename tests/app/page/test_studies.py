@@ -79,6 +79,7 @@ def test_devices_and_printed_tables_are_shown_too(client, folder, diode_csv):
     assert subjects == ["series-1", "devices-1", "curve-1", "curve-2"]
     shown = [client.call("study", files=files, subject=key)["subject"] for key in subjects]
     assert [item["key"] for item in shown] == subjects
+    assert shown[1]["method"]["name"] == "overlay"
     assert len(shown[1]["tables"][0]["rows"]) >= 2
 
 
@@ -162,7 +163,7 @@ def test_files_with_different_choices_keep_their_own(client, folder, diode_csv):
         client.call("study", files=[name], changes=changes, save=True)
     changes = {"windows": {"cheung@2": ["0.1V", "0.2V"]}}
     both = client.call("study", files=["b.csv", "a.csv"], changes=changes, save=True)
-    assert (both["choices"]["options"], both["disputed"]) == ({"material": "n-Si"}, ["area"])
+    assert (both["choices"]["options"], list(both["doubts"])) == ({"material": "n-Si"}, ["area"])
     alone = client.call("study", files=["a.csv"])["choices"]
     assert (alone["options"]["area"], list(alone["windows"])) == ("1 mm2", ["cheung@1"])
     wrong = client.call("study", files=["a.csv"], changes={"options": {"area": "1"}}, save=True)
