@@ -52,7 +52,7 @@ function hint({ schema, root }) {
 /** A field that is emptied on the way to a new value keeps its key, and so its comment. */
 function textInput(path, text, placeholder, take) {
   return element("input", {
-    name: path.join("."),
+    name: path.length > 1 ? path.join(".") : `protocol.${path[0]}`,
     value: text,
     placeholder,
     autocomplete: "off",
