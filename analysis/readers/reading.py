@@ -40,8 +40,10 @@ def read(
 
     A `temperature` (K) or a `device` overrides the sheet of devices, and that the file.
     """
-    frame = path if isinstance(path, Frame) else Frame(path) if is_frame(path) else None
-    source, options = frame.name if frame else os.fspath(path), ReadOptions(**more)
+    data = Frame(path) if is_frame(path) else path
+    frame = data if isinstance(data, Frame) else None
+    source = data.name if isinstance(data, Frame) else os.fspath(data)
+    options = ReadOptions(**more)
     listing = Listing() if options.devices is None else listing_of(source, options)
     if listing.is_the_sheet:
         return []

@@ -13,6 +13,7 @@ from ...common.errors import suggestion
 from ...common.quantities import format_quantity
 from ..wording import (
     file_name,
+    file_names,
     kind_name,
     temperature_text,
     term,
@@ -128,11 +129,16 @@ def _is_wide(values: list[float]) -> bool:
 
 def _families(points: list[_Point], x: str) -> list[tuple[str, list[_Point]]]:
     warmed = _is_warmed([point.result for point in points])
+    files = grouped(points, lambda point: point.result.curve.source)
+    unnamed = len({point.result.curve.device.name for point in points}) < len(files)
+    by_file = unnamed and all(len({point.x for point in own}) > 1 for own in files)
+    sources = file_names({point.result.curve.source for point in points})
 
     def facets(point: _Point) -> tuple[tuple[str, str], ...]:
         curve, hertz = point.result.curve, _places(point.result).get("frequency")
         own = {
             "": kind_name(curve.kind),
+            "file": sources[curve.source] if by_file else "",
             "device": curve.device.name or "",
             "temperature": temperature_text(round(curve.temperature or 0.0)) if warmed else "",
             "frequency": format_quantity(float(hertz.value), "Hz") if hertz else "",

@@ -16,7 +16,7 @@ from ..wording import one_line
 from .charts import Chart
 from .legend import Legend, place_legend
 from .marks import Mark, marks_of, temperature_range, thinned
-from .scales import Scale, Ticks, placed
+from .scales import Scale, Ticks, placed, short_name
 from .style import (
     COLD_TO_HOT,
     COLOURS,
@@ -88,17 +88,19 @@ def draw(chart: Chart, width: float = WIDTH, legend: bool = True) -> Figure:
     """To be called within `house_style`. `width` is in points."""
     kelvins, height = temperature_range(chart) if legend else None, height_for(width)
     right = width - (_COLOUR_BAR if kelvins else _RIGHT)
-    x, panels = _panels(chart, height)
+    upright = _room_for_names(chart.plot, right - _LEFT - 2 * TEXT)
+    x, panels = _panels(chart, height, _BOTTOM + upright)
     if legend and not kelvins:
         _make_room_for_legend(panels[0], x, right - _left_margin(panels) - TEXT / 2)
     left = _left_margin(panels)
     figure = Figure(figsize=(width / 72, height / 72))
-    x_ticks = _spaced_ticks(x, right - left)
+    x_ticks = x.ticks(int((right - left) / TEXT)) if x.names else _spaced_ticks(x, right - left)
     for panel in panels:
         axes = _add_axes(figure, left, panel.bottom, right - left, panel.height)
         _draw_panel(axes, panel, x)
         _draw_window(axes, chart, x)
         _set_ticks(axes.xaxis, x_ticks, numbered=panel is panels[-1])
+        axes.tick_params(axis="x", labelrotation=90 if upright else 0)
         middle = panel.bottom + panel.height / 2
         for number, line in enumerate(panel.label):
             _write(figure, line, 7 + number * _LINE, middle, rotation=90)
@@ -111,18 +113,24 @@ def draw(chart: Chart, width: float = WIDTH, legend: bool = True) -> Figure:
     return figure
 
 
-def _panels(chart: Chart, height: float) -> tuple[Scale, list[_Panel]]:
+def _room_for_names(plot: Plot, length: float) -> float:
+    """Names along the axis that do not fit side by side stand upright, and take this much more."""
+    widest = max((text_width(short_name(name), TEXT) for name in plot.x_names), default=0.0)
+    return widest - TEXT / 2 if (widest + TEXT / 2) * len(plot.x_names) > length else 0.0
+
+
+def _panels(chart: Chart, height: float, bottom: float) -> tuple[Scale, list[_Panel]]:
     """The main panel, and under it the residuals if there are any."""
     marks = marks_of(chart)
     residuals = [mark for mark in marks_of(chart, residuals=True) if not mark.is_line]
     x, y = _scales(chart.plot, marks)
-    floor = _BOTTOM + (_STRIP + _STRIP_GAP if residuals else 0)
+    floor = bottom + (_STRIP + _STRIP_GAP if residuals else 0)
     panels = [_Panel(thinned(marks, x, y), y, floor, height - _TOP - floor)]
     if residuals:
         plot = next(layer.residuals for layer in chart.layers if layer.residuals)
         _, misses = _scales(plot, [mark for mark in residuals if mark.role == "data"])
         misses = misses.about_zero()
-        panels.append(_Panel(thinned(residuals, x, misses), misses, _BOTTOM, _STRIP))
+        panels.append(_Panel(thinned(residuals, x, misses), misses, bottom, _STRIP))
     return x, panels
 
 
@@ -161,11 +169,11 @@ def _spaced_ticks(scale: Scale, length: float, most: int = 7) -> Ticks:
         if most == 2 or np.diff(places).min(initial=length) > widths.max(initial=0.0) + TEXT:
             break
         most -= 1
-    texts, free, gap = [], -_LEFT, 0.0 if scale.names else TEXT
+    texts, free = [], -_LEFT
     for text, place, width in zip(ticks.texts, places, widths, strict=True):
         fits = place - width / 2 > free and place + width / 2 < length + _RIGHT
         texts.append(text if fits else "")
-        free = place + width / 2 + gap if fits else free
+        free = place + width / 2 + TEXT if fits else free
     return ticks._replace(texts=texts)
 
 

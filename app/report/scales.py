@@ -16,6 +16,7 @@ _MARGIN = 0.05
 _OVERHANG = 1.45
 _LINE_REACH, _POINT_REACH = 3.0, 1.0  # how far an axis goes for them, in spans of the fitted points
 _MOST_DECADES = 18
+_LONGEST_NAME = 16  # letters
 _UNIT = re.compile(r"(.*) \(([^()]*)\)")
 
 
@@ -24,6 +25,12 @@ class Ticks(NamedTuple):
     major: list[float]
     texts: list[str]
     minor: list[float]
+
+
+def short_name(name: str) -> str:
+    """Loses the middle, since names differ at either end."""
+    name, keep = one_line(name), _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:keep]}…{name[-keep:]}"
 
 
 def placed(values: Array, log: bool) -> Array:
@@ -74,8 +81,9 @@ class Scale:
 
     def ticks(self, most: int) -> Ticks:
         if self.names:
-            places = [float(place) for place in range(len(self.names))]
-            return Ticks(self.label, places, [one_line(name) for name in self.names], [])
+            shown = range(0, len(self.names), math.ceil(len(self.names) / most))
+            texts = [short_name(self.names[place]) for place in shown]
+            return Ticks(self.label, [float(place) for place in shown], texts, [])
         if not self.log:
             values = _round_numbers(self.low, self.high, most)
             return self._numbered(values, values, [])

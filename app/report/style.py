@@ -42,8 +42,8 @@ def house_style() -> Iterator[None]:
 
 
 def height_for(width: float) -> float:
-    """A figure wider than a column gets flatter, so that it leaves room on the page."""
-    return max(0.8 * min(width, WIDTH), 0.6 * width)
+    """Never less than at one column's width, which the legend and the residuals need."""
+    return max(0.8 * WIDTH, 0.6 * width)
 
 
 def look(place: int) -> tuple[str, str]:

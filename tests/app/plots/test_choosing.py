@@ -127,6 +127,11 @@ def test_against_a_condition_each_device_has_its_own_points():
     np.testing.assert_allclose(points(b), [[300, 400], [2.3, 2.4]])
 
 
+def test_two_files_that_each_hold_a_series_are_told_apart():
+    results = [textbook.analysed(t, 1e-9, 1.1, source=name) for name in "ab" for t in (300, 350)]
+    assert [part.label for part in choose(Pool(results), y="n")] == ["a", "b"]
+
+
 def test_stages_in_words_are_named_along_the_axis():
     results = [staged("A", Condition("as grown"), 1.5), staged("A", Condition(400, "degC"), 1.1)]
     (part,) = choose(Pool(results), y="n", x="anneal")

@@ -50,6 +50,16 @@ def test_every_one_of_twelve_curves_is_named(drawn, tmp_path):
     assert {f"c{number}.csv" for number in range(12)} <= drawn("c*.csv")[1]
 
 
+def test_one_step_at_three_frequencies_gives_three_names(drawn, tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "limits: {current: 1 mA, voltage: [-2 V, 1 V]}\n"
+        "steps: [cv: {from: 0 V, to: -1 V, points: 5, frequency: [1 kHz, 10 kHz, 100 kHz]}]"
+    )
+    assert main(["run", "p.yaml", "--sim", "au-gaas", "--out", "cv.h5"]) == 0
+    names = [re.findall(r"\d+ \wHz", text) for text in drawn("cv.h5", "--y", "G/w")[1]]
+    assert sorted(filter(None, names)) == [["1 kHz"], ["10 kHz"], ["100 kHz"]]
+
+
 def test_the_list_names_what_can_be_drawn(capsys):
     assert main(["plot", "d_300K.csv", "--list"]) == 0
     assert {"current", "ideality", "cheung.ideality", "norde"} <= {*capsys.readouterr().out.split()}

@@ -137,6 +137,13 @@ def test_temperatures_share_a_figure_with_a_legend_or_a_colour_bar(each_font):
     assert "of 40 curves" in many.note
 
 
+@pytest.mark.parametrize("count", [2, 12])
+def test_every_name_along_the_axis_can_be_read(count):
+    names = tuple(f"Diode {number}" for number in range(count))
+    (chart,) = charts_of(made_up(plot(Trace(*[np.arange(count)] * 2), x_names=names)))
+    assert set(names) <= set(assert_legible(chart))
+
+
 def test_residuals_are_a_strip_under_their_plot(each_font):
     misses = plot(Trace(VOLTAGE, NOISE[0, :10]), name="fit_residuals", y_label="Miss (%)")
     fit = plot(name="fit", y_label="Current density, in magnitude (A/cm²)")
