@@ -23,11 +23,12 @@ from ..wording import (
     uncertainty_texts,
 )
 from .files import SIGNATURE
-from .latex_layout import MATH, Table, escape, floats
+from .latex_layout import MATH, Table, escape, floats, wrapped
 from .records import marked
 
 # Besides the best values and the series: what papers print most often.
 _USUAL = ("best", "cheung", "norde", "reverse", "breakdown")
+_WORDS = 10.0  # ems, for a parameter that has no symbol
 _FLOATS_WAITING = 12  # LaTeX keeps only so many in hand
 
 
@@ -103,7 +104,7 @@ def _series_tables(analysis: Analysis, chosen: list[str]) -> Iterator[Table]:
         remarks = [_remark(name, notice) for notice in series.warnings]
         remarks += [*_budgets(name, series.best), *_uncertainties([series])]
         titles, cells = [title for title, _ in rows], [own for _, own in rows]
-        yield Table(caption, ["Method", "Parameter", "Value"], titles, cells, remarks)
+        yield Table(caption, ["Method", "Parameter", "Value"], titles, cells, remarks, whole=True)
 
 
 def _overview_tables(analysis: Analysis) -> Iterator[Table]:
@@ -124,7 +125,7 @@ def _side_by_side(
     headings, rows = [first], [[] for _ in values]
     for key in in_order(key for found in values.values() for key in found):
         unit, cells = rounded_alike([found.get(key) for found in values.values()])
-        headings.append(_symbol(key, unit) + (f" ({escape(unit)})" if unit else ""))
+        headings.append(_heading(key, unit))
         for row, cell in zip(rows, cells, strict=True):
             row.append(_number(cell) if cell else "--")
     return Table(caption, headings, list(values), rows if headings[1:] else [], remarks)
@@ -144,10 +145,20 @@ def _uncertainties(results: Sequence[CurveResult | SeriesResult]) -> list[str]:
     return [f"{source}: {words}" for source, words in dict.fromkeys(taken)]
 
 
+def _heading(key: str, unit: str) -> str:
+    name, letter, _ = term(key, unit)
+    within = f" ({unit})" if unit else ""
+    return (
+        f"{_symbol(key, unit)} {escape(within)}".strip()
+        if letter
+        else wrapped(name + within, _WORDS)
+    )
+
+
 def _symbol(key: str, unit: str) -> str:
     name, letter, subscript = term(key, unit)
     if not letter:
-        return escape(name)
+        return wrapped(name, _WORDS)
     letter = "".join(f"\\{MATH[c]} " if c in MATH else c for c in letter).strip().replace("*", "^*")
     return f"${letter}$" + (f"\\textsubscript{{{escape(subscript)}}}" if subscript else "")
 

@@ -43,6 +43,7 @@ _ESCAPES = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"−": "$-$", "°": r"$^\circ$", '"': "''", "`": "'"}
 )
+_BOX = re.compile(r"\\parbox\[t\]\{([\d.]+)em\}(.*)")
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.")
 _EMS = (
     (re.compile(r"[{}$^]|\\textsu\w+"), 0.0),
@@ -63,6 +64,7 @@ class Table(NamedTuple):
     names: list[str]
     rows: list[list[str]]
     remarks: list[str]
+    whole: bool = False  # its columns mean nothing apart; an empty name continues the one above
 
 
 def escape(text: str) -> str:
@@ -76,12 +78,16 @@ def floats(table: Table) -> Iterator[list[str]]:
     corner, *headings = table.headings
     widths = [max(map(_width, cells)) for cells in zip(headings, *table.rows, strict=True)]
     wanted = max(map(_width, [corner, *map(escape, table.names)]))
-    first = min(wanted, max(_NAMES, _PAGE - sum(widths) - _BETWEEN * (len(widths) + 1)))
+    spare = _PAGE - sum(widths) - _BETWEEN * (len(widths) + 1)
+    first = min(wanted, max(_NAMES / 3 if table.whole else _NAMES, spare))
+    room = math.inf if table.whole or first <= spare else _PAGE - first - _BETWEEN
+    names = [wrapped(name, first) for name in table.names]
+    heights = [max(map(_lines, [name, *row])) for name, row in zip(names, table.rows, strict=True)]
     ending = _ERRORS
-    for columns in _runs([width + _BETWEEN for width in widths], _PAGE - first - _BETWEEN):
-        names = [_wrapped(name, first) for name in table.names]
-        for rows in _runs([lines for _, lines in names], _LINES):
-            body = [[names[row][0], *table.rows[row][columns.start : columns.stop]] for row in rows]
+    for columns in _runs([width + _BETWEEN for width in widths], room):
+        for rows in _runs(heights, _LINES):
+            body = [[names[row], *table.rows[row][columns.start : columns.stop]] for row in rows]
+            body[0][0] = next(filter(None, names[rows.start :: -1]), "")
             head = [corner, *headings[columns.start : columns.stop]]
             yield [
                 r"\begin{table}",
@@ -95,7 +101,14 @@ def floats(table: Table) -> Iterator[list[str]]:
             ending = " Continued."
 
 
+def _lines(cell: str) -> int:
+    box = _BOX.fullmatch(cell)
+    return math.ceil(1.3 * _width(box[2]) / float(box[1])) if box else 1
+
+
 def _width(latex: str) -> float:
+    if box := _BOX.fullmatch(latex):
+        return float(box[1])
     tokens = _TOKEN.findall(latex)
     return sum(next((em for kind, em in _EMS if kind.fullmatch(t)), 0.56) for t in tokens)
 
@@ -110,12 +123,11 @@ def _runs(sizes: list[float] | list[int], room: float) -> Iterator[range]:
     yield range(start, len(sizes))
 
 
-def _wrapped(name: str, room: float) -> tuple[str, int]:
-    """A cell, and about the number of its lines."""
-    if (width := _width(escape(name))) <= room:
-        return escape(name), 1
-    text = f"\\parbox[t]{{{room:.1f}em}}{{\\raggedright {_breakable(name)}\\strut}}"
-    return text, math.ceil(1.3 * width / room)
+def wrapped(name: str, room: float) -> str:
+    """Plain text as a cell that is at most `room` ems wide."""
+    if _width(escape(name)) <= room:
+        return escape(name)
+    return f"\\parbox[t]{{{room:.1f}em}}{{\\raggedright {_breakable(name)}\\strut}}"
 
 
 def _caption(text: str) -> str:

@@ -148,7 +148,7 @@ def test_latex_compiles_without_packages_and_fits_the_page(tmp_path, both_ways, 
     every = {key: Parameter(-1.2345e-7 * n, 1.1e-9, "eV/K") for n, key in enumerate(_TERMS, 1)}
     long = "WAFER_07_MMW_after_anneal_" * 4
     results = [made_up(label=f"[{number}] {AWKWARD} 25 °C α₂Ω") for number in range(40)]
-    series = [replace(analyze(TABLE).series[0], device=Device(name=long))]
+    series = [replace(analyze(TABLE).series[0], device=Device(name=long), best=every)]
     analyses = [both_ways, Analysis(results, series)]
     analyses.append(Analysis([replace(made_up(label=long + n), best=every) for n in "ab"]))
     for number, analysis in enumerate(analyses):
@@ -159,6 +159,11 @@ def test_latex_compiles_without_packages_and_fits_the_page(tmp_path, both_ways, 
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     assert done.returncode == 0, done.stdout[-800:]
     assert re.findall(rb"Overfull.*|.*Float too large.*", done.stdout) == []
+
+
+def test_latex_keeps_a_series_values_beside_their_names(tmp_path):
+    text = export(analyze(TABLE), tmp_path / "out.tex")[0].read_text(encoding="utf-8")
+    assert text.count(r"Method & Parameter & Value \\") == text.count(r"\caption") > 0
 
 
 def test_latex_needs_a_parameter(tmp_path):
