@@ -14,7 +14,7 @@ from ..wording import one_line, script_runs
 _PAGE = 38.5  # the text of the article class, at any of its sizes
 _NAMES = 15.0  # a first column that is wider is wrapped
 _BETWEEN = 1.45  # two columns
-_LINES = 32  # in a float, which cannot run over a page
+_LINES = 28  # in a float, which cannot run over a page
 _LONGEST_WORD = 12  # letters; a longer one may be broken, where it has to be
 _ERRORS = " Errors are one standard deviation, statistical and systematic together."
 _GREEK = (
