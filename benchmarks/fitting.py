@@ -157,13 +157,13 @@ def speed(curves: Sequence[Curve]) -> dict[str, bool]:
     print(f"\nProcessor time a curve, mean of {len(curves)}\n")
     print(f"- lmfit script: {1e3 * theirs:.1f} ms")
     print(f"- screening and full_fit: {1e3 * fit:.1f} ms, {theirs / fit:.1f} times as fast")
-    print(f"- all I-V methods: {1e3 * everything:.1f} ms, {everything / theirs:.1f} times as long")
+    print(f"- all I-V methods: {1e3 * everything:.1f} ms, {everything / theirs:.2f} times as long")
     tenth = seconds([analyze_iv], curves[::10])[0]
     more_curves = everything * len(curves) / tenth
     print(f"- ten times the curves: {more_curves:.1f} times as long")
     return {
-        "full_fit at least twice as fast as the script": theirs / fit >= 2,
-        "all methods within three times the script": everything / theirs <= 3,
+        "full_fit at least three times as fast as the script": theirs / fit >= 3,
+        "all methods together no slower than the script": everything / theirs <= 1,
         "ten times the curves within twelve times the time": more_curves <= 12,
     }
 

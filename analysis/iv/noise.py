@@ -16,7 +16,8 @@ LEAST_RELATIVE = 1e-6  # no meter is better, and computed curves need some scale
 _MOST_POINTS = 600  # more add nothing to three numbers
 _NEAR_ZERO = 14  # points that show the floor
 _BLOCK = 6  # differences that give one local estimate
-_ROUNDS = 5
+_EVEN = 1.01  # the ratio of the longest step to the shortest
+_ROUNDS = 4
 _TAILS = 8.0  # Student's ν: real noise has outliers
 _INDEPENDENT = 0.43  # what a third difference is worth, as neighbours share their points
 # Which of (floor, share of the current, voltage) are present, and the evidence that each such
@@ -67,24 +68,29 @@ def learn_noise(
         return Noise(least_floor, LEAST_RELATIVE), np.ones(count)
     size = np.abs(sensitivity).max(axis=1) + 1e-300
     squares, parts = _differences(voltage, scattered, (sensitivity / size[:, None]) ** 2 + 1e-200)
-    least = (least_floor * size[0]) ** 2 * parts[0] + LEAST_RELATIVE**2
+    least = (least_floor * size[0]) ** 2 * parts[0] + 20 * LEAST_RELATIVE**2  # 20 = 1 + 9 + 9 + 1
     some = thinned(len(squares), _MOST_POINTS)
     variances = _most_likely(squares[some], parts[:, some], least[some])
     floor, relative, volts = (np.sqrt(variances) / size).tolist()
-    local = running_median(squares / (variances @ parts + least), _NEIGHBOURHOOD)
-    excess = np.maximum(MAD_TO_SIGMA * np.sqrt(local) - _CHANCE_EXCESS, 1.0)
+    ratios = squares / (variances @ parts + least)
     noise = Noise(max(floor, least_floor), max(relative, LEAST_RELATIVE), volts)
+    local = running_median(ratios, _NEIGHBOURHOOD)
+    excess = np.maximum(MAD_TO_SIGMA * np.sqrt(local) - _CHANCE_EXCESS, 1.0)
     return noise, np.concatenate([excess[:1], excess, excess[-1:], excess[-1:]])
 
 
 def _differences(x: Array, y: Array, variances: Array) -> tuple[Array, Array]:
     """The squares of third divided differences, and what each row of `variances` adds to them."""
     steps = x[1:] - x[:-1]
+    if steps.max() < _EVEN * steps.min():  # the usual case, and a third of the work
+        third = y[3:] - y[:-3] - 3 * (y[2:-1] - y[1:-2])
+        inner, outer = variances[:, 1:-2] + variances[:, 2:-1], variances[:, 3:] + variances[:, :-3]
+        return third * third, 9 * inner + outer
     a, c = steps[:-2] / steps[1:-1], steps[2:] / steps[1:-1]
     ab, bc = a + 1, c + 1
     whole = ab + c
     weights = 1 / np.array([-a * ab * whole, a * bc, -ab * c, c * bc * whole])
-    weights /= np.abs(weights).sum(axis=0)
+    weights *= 8 / np.abs(weights).sum(axis=0)  # as for even steps
     runs = np.arange(len(a)) + np.arange(4)[:, None]
     squares = (weights * y[runs]).sum(axis=0) ** 2
     return squares, (weights * weights * variances[:, runs]).sum(axis=1)
@@ -96,14 +102,15 @@ def _most_likely(squares: Array, parts: Array, least: Array) -> Array:
     # No part can be larger than the scatter allows where that part would show most.
     bounds = np.add.reduceat(squares / parts, starts, axis=1).min(axis=1) * (2 / _BLOCK)
     variances = _CHOICES * (bounds + 1e-30)
+    columns, scaled = parts.T.copy(), squares / _TAILS
     for _ in range(_ROUNDS):
-        inverse = 1 / (variances @ parts + least)
-        ratio = squares * inverse
-        ratio *= (_TAILS + 3) / (_TAILS + ratio)  # the 3 makes it unbiased for Gaussian noise
-        variances *= ((ratio * inverse) @ parts.T) / (inverse @ parts.T + 1e-300)
-    total = variances @ parts + least
-    costs = (np.log(total) + (_TAILS + 3) * np.log1p(squares / total / _TAILS)).sum(axis=1)
-    return variances[np.argmin(_INDEPENDENT * costs + _EVIDENCE)]
+        total = variances.dot(parts) + least
+        shown = (scaled / ((total + scaled) * total)).dot(columns)
+        # The 3 makes it unbiased for Gaussian noise.
+        variances *= (_TAILS + 3) * shown / ((1 / total).dot(columns) + 1e-300)
+    total = variances.dot(parts) + least
+    costs = np.add.reduce(np.log(total) + (_TAILS + 3) * np.log1p(scaled / total), 1)
+    return variances[(_INDEPENDENT * costs + _EVIDENCE).argmin()]
 
 
 def noise_without_model(voltage: Array, current: Array, floor: float) -> Noise:

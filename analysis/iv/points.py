@@ -22,6 +22,12 @@ class Points(NamedTuple):
     def at(self, which: Mask | Indices | slice) -> "Points":
         return Points(self.voltage[which], self.current[which])
 
+    def without(self, which: Mask) -> tuple["Points", "Points"]:
+        """The others, and these."""
+        if np.count_nonzero(which):
+            return self.at(~which), self.at(which)
+        return self, self.at(slice(0))
+
     def joined(self, *others: "Points") -> "Points":
         return Points(*(np.concatenate(column) for column in zip(self, *others, strict=True)))
 

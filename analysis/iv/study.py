@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ..curve import Array
 from ..estimates import Parameters
 from ..results import NotApplicableError, Window
+from .caching import cached
 from .fit.fit import Fit, fit_sweep
 from .fit.model import OFFSET, Solution
 from .noise import Noise, noise_without_model
@@ -51,11 +51,11 @@ class Forward:
     def inside(self, window: Window) -> Mask:
         return (self.voltage >= window[0] - 1e-9) & (self.voltage <= window[1] + 1e-9)
 
-    @cached_property
+    @cached
     def ideal(self) -> "Forward":
         return self if self.current is self.expected else replace(self, current=self.expected)
 
-    @cached_property
+    @cached
     def narrower(self) -> tuple["Forward", "Forward"]:
         """Without the lowest quarter, of the points or of ln I, and without the highest."""
         growth = np.log(self.expected / self.expected[0])
@@ -84,7 +84,7 @@ class Study:
             self._parts[key] = self.forward[which]
         return self._parts[key]
 
-    @cached_property
+    @cached
     def fit(self) -> Fit | None:
         """The automatic fit, or None if it failed; `full_fit` tells why."""
         try:
@@ -92,12 +92,12 @@ class Study:
         except (NotApplicableError, ArithmeticError, ValueError):
             return None
 
-    @cached_property
+    @cached
     def fitted(self) -> Parameters:
         """All of the fit's values, however poorly determined."""
         return of_fit(self.guide, self.sweep)
 
-    @cached_property
+    @cached
     def guide(self) -> Fit:
         """The fit, or failing that a rough model, which is enough to choose windows by."""
         sweep = self.sweep
@@ -116,7 +116,7 @@ class Study:
             window=(0.0, float(points.voltage[-1])),
         )
 
-    @cached_property
+    @cached
     def noise(self) -> Noise:
         """For the whole sweep; a fit that stays well above the floor cannot have seen that."""
         floor = self.sweep.floor
@@ -125,7 +125,7 @@ class Study:
             return replace(noise, floor=min(noise.floor, floor)) if self.fit.short_below else noise
         return noise_without_model(*self.sweep.points, floor)
 
-    @cached_property
+    @cached
     def offset(self) -> Offset | None:
         """What flows at zero bias, if it is told from the noise."""
         sweep, fit = self.sweep, self.fit
@@ -142,7 +142,7 @@ class Study:
         found = offset_of(sweep, current, noise, fit.model.zero_bias_conductance if fit else 0.0)
         return Offset("meter", current) if found.cause == "voltage" else found
 
-    @cached_property
+    @cached
     def points(self) -> Points:
         """Both directions, without the offsets, or the glitches that only the fit could see."""
         points, fit = self.sweep.points, self.fit
@@ -157,7 +157,7 @@ class Study:
             current = np.where(points.voltage >= start, current * math.exp(-jump), current)
         return Points(points.voltage - fit.voltage_offset, current - fit.model.offset)
 
-    @cached_property
+    @cached
     def _modelled(self) -> tuple[Points, Solution, Array]:
         """All the forward points, the guiding model at each, and their noise."""
         guide, points = self.guide, self.points.at(self.points.voltage > ZERO_BIAS / 10)
@@ -165,7 +165,7 @@ class Study:
         at = guide.model.solve(*shifted)
         return points, at, self.noise.of(at.current, at.conductance)
 
-    @cached_property
+    @cached
     def forward_points(self) -> ForwardPoints | None:
         if not self.fit:
             return None
@@ -174,7 +174,7 @@ class Study:
         sigma = np.hypot(self.noise.of(current + offset, at.conductance), self.fit.stderr(OFFSET))
         return ForwardPoints(voltage, current, sigma, 0.0 if lit else offset)
 
-    @cached_property
+    @cached
     def forward(self) -> Forward:
         guide, model = self.guide, self.guide.model
         (voltage, total), at, sigma = self._modelled

@@ -1,18 +1,25 @@
 """A covariance that admits the noise, the misfit, and every choice made on the way."""
 
+import math
+from functools import cache
+
 import numpy as np
 
 from ...curve import Array
 from ...regression import student_factor
 from ..points import LEAST_POINTS
 from .forms import Rival
-from .model import ONE_DIODE, SLOPE
+from .model import KNEE, ONE_DIODE, SLOPE
 from .solver import inverse
 from .trial import TOLERANCE, Trial
 
 # Of the σ that weights a point. However steady the readings, part of a misfit hides in the values.
 _LEAST_SHARE = 0.5
+_SHAPE = 1e-3  # of n: an effect is fitted with a shape that is only near its own
+_NO_CHANCE = 1e-4
 _CUT = 0.25  # of the points, taken off either end to see what the window's choice is worth
+
+_student = cache(student_factor)
 
 
 def covariance_of(trial: Trial, rivals: list[Rival], cut: bool) -> Array:
@@ -24,26 +31,22 @@ def covariance_of(trial: Trial, rivals: list[Rival], cut: bool) -> Array:
     variances = share * trial.noise**2 + max(trial.variance - trial.expected, 0.0)
     variances = np.maximum(variances, _LEAST_SHARE**2)
     covariance = (influence * variances) @ influence.T
-    covariance *= student_factor(trial.freedom) ** 2 * trial.waves
+    covariance *= _student(trial.freedom) ** 2 * trial.waves
+    tilt = _SHAPE if trial.model.terms else 0.0
     if cut:  # what ended the range has begun inside it, and tilts the curve by up to the tolerance
-        tilt = covariance[SLOPE] / covariance[SLOPE, SLOPE]
-        shift = tilt * trial.model.slope * min(4 * trial.misfit, TOLERANCE)
+        tilt = max(tilt, min(4 * trial.misfit, TOLERANCE))
+    if tilt:
+        shift = covariance[SLOPE] / covariance[SLOPE, SLOPE] * trial.model.slope * tilt
         covariance += np.outer(shift, shift)
     if cut or not trial.holds or trial.waves > 1:
         covariance += _of_the_window(trial)
     covariance = covariance[ONE_DIODE, ONE_DIODE]
     for rival, chance in rivals:
-        shift = _values_at(rival, trial.model.reference) - trial.model.values[ONE_DIODE]
-        if chance > 1e-6 and np.isfinite(shift).all():
-            covariance += chance * np.outer(shift, shift)
+        if chance > _NO_CHANCE:
+            shift = rival.values[ONE_DIODE] - trial.model.values[ONE_DIODE]
+            shift[KNEE] += rival.slope * math.log(trial.model.reference / rival.reference)
+            covariance += chance * shift * shift[:, None] if math.isfinite(shift @ shift) else 0
     return covariance
-
-
-def _values_at(trial: Trial, reference: float) -> Array:
-    """With the knee taken at another reference current."""
-    values = trial.model.values[ONE_DIODE].copy()
-    values[0] += trial.model.slope * np.log(reference / trial.model.reference)
-    return values
 
 
 def _of_the_window(trial: Trial) -> Array:

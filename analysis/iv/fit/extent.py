@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...curve import Array
 from ..smoothing import Mask
 from ..sweep import Screened
-from .effects import EFFECTS
+from .effects import EFFECTS, FIRST_SIGNS
 from .effects.effect import Effect
 from .forms import Rival, in_other_form
 from .model import CONDUCTANCE, OFFSET, Model
-from .solver import inverse
+from .solver import solved
 from .start import first_model
 from .trial import Trial
 
@@ -40,14 +41,22 @@ class Search:
 
     def choose(self, everything: bool) -> Choice:
         """All the points, if the diode or an effect explains them; or else as many as it does."""
+        if self._holds(self._whole) and not self._any_promise(self._whole):
+            return Choice(self._whole, [])
         choice = self._with_effects(self._whole)
         if everything or self._count <= _LEAST_CORE or self._holds(choice.trial):
             return choice
         whole, (part, rivals) = choice.trial, self._with_effects(self._grown())
         # Ripples all along a curve, as from a meter read by hand, are not cured by a cut.
         if whole.misfit < _CURED * part.misfit and not self._strayed(whole):
-            return Choice(whole, [(part, 0.5)])
+            return Choice(whole, [(part.model, 0.5)])
         return Choice(part, rivals)
+
+    def _any_promise(self, trial: Trial) -> bool:
+        """One test for all the effects at once, which most curves fail."""
+        probes = [effect.probe(trial.solution, self._sweep) for effect in FIRST_SIGNS]
+        probes = [probe for probe in probes if probe is not None]
+        return trial.waves > 1 or _promise(trial, np.concatenate(probes)) > _HINT
 
     def _with_effects(self, trial: Trial) -> Choice:
         """Adds the effect that explains most, for as long as one is called for."""
@@ -64,7 +73,7 @@ class Search:
                     ):
                         break
             if not evident:
-                return Choice(trial, [(found, 1.0) for found, _ in faint])
+                return Choice(trial, [(found.model, 1.0) for found, _ in faint])
             trial, effect = max(evident, key=lambda pair: (len(pair[0].misses), -pair[0].squares))
             left.remove(effect)
 
@@ -159,18 +168,18 @@ class Search:
         return bool(rise and trial.model.slope * rise.steepness > _SOFTEST)
 
 
-def shows_offset(voltage: np.ndarray, current: np.ndarray, model: Model, sweep: Screened) -> bool:
+def shows_offset(voltage: Array, current: Array, model: Model, sweep: Screened) -> bool:
     """Only points at zero bias, in the noise or ruled by the offset tell it from the diode."""
-    lowest = float(np.sort(current[:3])[1])
+    lowest = sorted(current[:3].tolist())[1]
     ruled = abs(lowest - model.offset) < max(abs(model.offset), 3 * sweep.floor)
     return bool(voltage[0] < 0.5 * model.slope or ruled or lowest < 0)
 
 
-def _promise(trial: Trial, probe: np.ndarray) -> float:
+def _promise(trial: Trial, probe: Array) -> float:
     """The score test: by how much χ² would fall to first order, in units of the noise."""
     rows = np.concatenate([trial.jacobian, trial.weighted(probe)])
     free: Mask = np.ones(len(rows), dtype=bool)
     free[: len(trial.free)] = trial.free & (trial.model.values != 0)
     gradient = rows @ trial.residuals
-    fall = float(gradient @ inverse(rows @ rows.T, free) @ gradient)
+    fall = float(gradient @ solved(rows @ rows.T, gradient, free))
     return fall / max((trial.squares - fall) / trial.freedom, 0.5)

@@ -14,7 +14,7 @@ from ..sweep import Screened
 from .effects.voltage_offset import VoltageOffset
 from .errors import covariance_of
 from .extent import Choice, Search, shows_offset
-from .forms import Rival, best_of_the_forms
+from .forms import Rival, best_of_the_forms, likelier_form
 from .model import CONDUCTANCE, KNEE, OFFSET, SLOPE, Model, Solution
 from .readings import Readings, readings_around, without_jumps
 from .trial import Trial
@@ -99,7 +99,7 @@ def fit_sweep(sweep: Screened, window: Window | None = None) -> Fit:
     if not np.isfinite(covariance).all():
         raise NotApplicableError("the forward points do not determine the diode's parameters")
     readings = trial.readings
-    kept, dropped = readings.points.at(readings.used), readings.points.at(~readings.used)
+    kept, dropped = readings.points.without(~readings.used)
     solution = (both or trial).model.solve(*kept) if both or dropped.size else trial.solution
     return Fit(
         solution=solution,
@@ -125,7 +125,7 @@ def _whole(points: Points, sweep: Screened, rough: Model) -> tuple[Trial, list[R
     free[CONDUCTANCE] = points.size > LEAST_POINTS
     if not free[OFFSET]:
         rough = rough.with_values(np.append(rough.values[:OFFSET], sweep.zero))
-    at = rough.solve(*points)
+    at = likelier_form(rough, points, sweep.thermal, sweep.floor).solve(*points)
     trial = Trial.fitted(_readings(points, at, sweep, sweep.floor), at, free)
     for _ in range(_MOST_ROUNDS):
         best, forms = best_of_the_forms(_with_voltage_offset(trial, sweep), sweep)
@@ -158,8 +158,9 @@ def _searched(whole: Trial, sweep: Screened, obeyed: bool) -> Choice:
 def _noise_is_settled(trial: Trial, before: Solution) -> bool:
     """Whether the model that it was learnt around was too smooth, or too close, to add to it."""
     readings = trial.readings
-    change = readings.scale(trial.solution.current) - readings.scale(before.current)
-    rough = np.abs(np.diff(change, 3)) / 20**0.5 > 0.5 * readings.sigma[1:-2]
+    change = trial.misses - trial.problem.misses(before)
+    third = change[3:] - change[:-3] - 3 * (change[2:-1] - change[1:-2])
+    rough = np.abs(third) > 20**0.5 * readings.sigma[1:-2]
     return not rough.any() and readings.noise.floor < 0.1 * readings.scale.corner
 
 
@@ -177,13 +178,16 @@ def _with_fresh_noise(trial: Trial, around: Solution, sweep: Screened) -> Trial:
 def _with_voltage_offset(trial: Trial, sweep: Screened) -> Trial:
     """In place of the offset in the current, if that is the likelier cause."""
     at, model = trial.solution, trial.model
-    if not trial.free[OFFSET] or at.bias[0] > 2 * model.slope or trial.misfit > _GROSS:
+    if not trial.free[OFFSET] or at.bias[0] > 2 * model.slope:
         return trial
     # The first reading must bear the offset out, or it only soaks up a misfit.
-    current = model.offset + float(trial.readings.points.current[0] - at.current[0])
+    first, conductance = trial.readings.used.argmax(), model.zero_bias_conductance
+    current = model.offset + float(trial.readings.points.current[first] - at.current[first])
+    if abs(current) < max(_LEAST_VOLTAGE * conductance, 3 * trial.readings.noise.floor):
+        return trial
     noise = float(trial.readings.noise.of(np.array(current)))
-    offset = offset_of(sweep, current, noise, model.zero_bias_conductance)
-    if abs(offset.voltage) < _LEAST_VOLTAGE or not trial.readings.used[0]:
+    offset = offset_of(sweep, current, noise, conductance)
+    if offset.cause != "voltage" or trial.misfit > _GROSS:
         return trial
     values, free = model.values.copy(), np.append(trial.free, True)
     values[OFFSET], free[OFFSET] = 0.0, False
@@ -203,7 +207,11 @@ def _without_idle_shunt(trial: Trial) -> tuple[Trial, list[Rival]]:
     values[CONDUCTANCE], free[CONDUCTANCE] = 0.0, False
     plain = trial.refitted(model.with_values(values), free)
     proved = trial.beats(plain)
-    return (trial, [(plain, 0.25 * (trial.waves > 1))]) if proved else (plain, [(trial, 0.5)])
+    return (
+        (trial, [(plain.model, 0.25 * (trial.waves > 1))])
+        if proved
+        else (plain, [(trial.model, 0.5)])
+    )
 
 
 def _with_reverse(trial: Trial, sweep: Screened) -> Trial | None:
@@ -229,5 +237,5 @@ def _other_readings(trial: Trial, sweep: Screened) -> list[Rival]:
         points = branch.at((branch.voltage >= low) & (branch.voltage <= high))
         if points.size > trial.free.sum():
             own = _readings(points, trial.model.solve(*points), sweep, readings.noise.floor)
-            found.append((Trial.fitted(own, trial.model, trial.free), 0.5))
+            found.append((Trial.fitted(own, trial.model, trial.free).model, 0.5))
     return found

@@ -2,42 +2,86 @@
 
 import math
 
+import numpy as np
+
+from ..points import ZERO_BIAS, Points
 from ..sweep import Screened
-from .model import CONDUCTANCE, RESISTANCE
+from .model import CONDUCTANCE, RESISTANCE, SLOPE, Model
+from .solver import solved
 from .start import first_model
 from .trial import Trial
 
-Rival = tuple[Trial, float]  # another reasonable fit, and the chance that it is the true one
+Rival = tuple[Model, float]  # another reasonable fit, and the chance that it is the true one
 
 _SHORT_GROWTH = math.log(30)  # of I/V
 _SAME = 0.05  # in χ²: Shockley's form is kept unless the other is better by this
 
 
 def best_of_the_forms(trial: Trial, sweep: Screened) -> tuple[Trial, list[Rival]]:
-    others = [other] if (other := in_other_form(trial, sweep.thermal)) else []
-    side = sweep.side
-    if side and (not side.rise or side.rise.growth < _SHORT_GROWTH) and not trial.model.terms:
+    side, thermal = sweep.side, sweep.thermal
+    short = side and (not side.rise or side.rise.growth < _SHORT_GROWTH) and not trial.model.terms
+    if thermal and _forms_differ(trial) and not short and trial.waves == 1:
+        model, behind = _other_to_first_order(trial, thermal)
+        if behind > 0:
+            return trial, [(model, _chance(behind / trial.variance))]
+    others = [other] if (other := in_other_form(trial, thermal)) else []
+    if short:
         others += [
             _from_no_shunt(trial, sweep, form) for form in dict.fromkeys((None, sweep.thermal))
         ]
+    if not others:
+        return trial, []
     others = [other for other in others if math.isfinite(other.squares)]
     best = min(
         [trial, *others], key=lambda item: trial.lead_over(item) + _SAME * (item is not trial)
     )
     rest = (item for item in (trial, *others) if item is not best)
-    return best, [(item, 1 / (1 + math.exp(min(best.lead_over(item) / 2, 50)))) for item in rest]
+    return best, [(item.model, _chance(best.lead_over(item))) for item in rest]
+
+
+def _chance(behind: float) -> float:
+    return 1 / (1 + math.exp(min(behind / 2, 50)))
 
 
 def in_other_form(trial: Trial, thermal: float | None) -> Trial | None:
-    """None if the forms cannot differ, because the "−1" is far below the noise of every point."""
-    model, readings = trial.model, trial.readings
-    if not thermal:
+    if not (thermal and _forms_differ(trial)):
         return None
-    if not model.thermal:
-        noise = readings.sigma[:3] * readings.scale.unit(trial.solution.current[:3])
-        if model.log_saturation < math.log(0.03 * float(noise.min())):
-            return None
-    return trial.refitted(model.in_form(None if model.thermal else thermal))
+    return trial.refitted(trial.model.in_form(None if trial.model.thermal else thermal))
+
+
+def _forms_differ(trial: Trial) -> bool:
+    """They cannot if the "−1" is far below the noise of every point."""
+    model, readings = trial.model, trial.readings
+    lowest = math.hypot(readings.scale.corner, trial.solution.current[0] - readings.scale.zero)
+    return bool(model.thermal) or model.log_saturation > math.log(0.03 * lowest * readings.sigma[0])
+
+
+def _other_to_first_order(trial: Trial, thermal: float) -> tuple[Model, float]:
+    """The other form's best values, and by how much its χ² is the larger, without a fit."""
+    at, model = trial.solution, trial.model
+    other = at.ahead * np.exp(at.bias / -(model.slope if model.thermal else thermal))
+    change = (at.back - other) / at.divider
+    residuals = trial.residuals - trial.weighted(change[None])[0]
+    gradient = trial.jacobian @ residuals
+    free = trial.free & (model.values != 0)
+    step = solved(trial.jacobian @ trial.jacobian.T, gradient, free)
+    behind = float(residuals @ residuals - step @ gradient) - trial.squares
+    step[SLOPE] = max(step[SLOPE], -model.slope / 2)
+    return model.with_values(model.values + step), behind
+
+
+def likelier_form(rough: Model, points: Points, thermal: float | None, floor: float) -> Model:
+    """To start from. The forms differ most at the first reading above zero bias."""
+    first = int(points.voltage.searchsorted(ZERO_BIAS))
+    volts = float(points.voltage[min(first, points.size - 1)])
+    saturation = math.exp(min(rough.log_saturation, 300))
+    if not (thermal and 0 < volts < 2 * thermal < 2 * rough.slope and saturation > 3 * floor):
+        return rough
+    current = float(points.current[first])
+    ahead = saturation * math.exp((volts - current * rough.resistance) / rough.slope)
+    between = ahead - (saturation + ahead * math.exp(-volts / thermal)) / 2
+    excess = current - rough.offset - between
+    return rough.in_form(thermal) if excess > 0 and rough.conductance * volts < between else rough
 
 
 def _from_no_shunt(trial: Trial, sweep: Screened, thermal: float | None) -> Trial:

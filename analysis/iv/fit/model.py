@@ -8,13 +8,14 @@ Where the data call for them, terms are added: a `Drop` to I Rs, or a `Path` bes
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 import numpy as np
 from scipy.special import wrightomega
 
 from ...curve import Array
+from ..caching import cached
 
 Form = Literal["shockley", "rhoderick"]
 
@@ -23,7 +24,7 @@ ONE_DIODE = slice(5)
 
 _LARGEST_EXPONENT = 300.0
 _MOST_STEPS = 20
-_SOLVED = 1e-7  # of nVt, and so the share by which a current may be off
+_SOLVED = 1e-6  # of nVt, and so the share by which a current may be off
 
 
 class Term:
@@ -167,7 +168,7 @@ class Model:
         return slope * (unloaded - wrightomega(unloaded + shift))
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Solution:
     model: Model
     bias: Array  # across the junction
@@ -180,26 +181,25 @@ class Solution:
     voltage: Array
     measured: Array
     drop: Array | float = 0.0  # the sum of the drops
-    _rows: Array | None = field(default=None, init=False, repr=False)
 
     @property
     def back(self) -> Array:
         """What the form takes off I0 exp(u/nVt)."""
         return self.ahead - self.diode
 
-    @property
+    @cached
+    def divider(self) -> Array:
+        """dV/du."""
+        return 1 + self.model.resistance * self.gain
+
+    @cached
     def conductance(self) -> Array:
         """dI/dV at the terminals."""
-        return self.gain / (1 + self.model.resistance * self.gain)
+        return self.gain / self.divider
 
-    @property
+    @cached
     def jacobian(self) -> Array:
         """dI/d(values), a row for each value, by implicit differentiation."""
-        if self._rows is None:  # refits and the covariance come back to the same solution
-            self._rows = self._derivatives()
-        return self._rows
-
-    def _derivatives(self) -> Array:
         model, diode, bias = self.model, self.diode, self.bias
         rows = np.empty((len(model.values), len(bias)))
         rows[KNEE] = diode / -model.slope
@@ -208,7 +208,7 @@ class Solution:
         rows[RESISTANCE] = -self.gain * self.passing
         rows[CONDUCTANCE] = bias
         rows[OFFSET] = 1.0
-        divider = 1 + model.resistance * self.gain
+        divider = self.divider
         for term, place in model.places:
             if isinstance(term, Drop):
                 rows[place] = -self.gain * term.rows(self.measured)

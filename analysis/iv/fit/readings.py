@@ -5,11 +5,11 @@ All three are judged from each reading's neighbours. The model only takes out th
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ...curve import Array
+from ..caching import cached
 from ..noise import LEAST_RELATIVE, Noise, Scale, learn_noise
 from ..points import Points
 from ..smoothing import MAD_TO_SIGMA, Mask, running_median, step_sizes
@@ -21,6 +21,7 @@ from .solver import Problem
 _LEAST_MISFIT = 1e-3
 _LINEAR_BELOW = 100.0  # times the floor: noise must not be bent by the logarithm
 _LEAST_GLITCH = 0.01  # smaller ones do no harm
+_FIRST_READINGS = 0.3  # more is allowed there, as they may be all that shows of the floor
 _GLITCH_SIGMAS = 5.0
 _LEAST_NEIGHBOURS = 10  # points, for one of them to be outvoted
 _JUMP_SIGMAS = 5.0
@@ -37,7 +38,7 @@ class Readings:
     noise: Noise
     jumps: tuple[tuple[float, float], ...] = ()  # the voltage from which each holds, and its size
 
-    @cached_property
+    @cached
     def problem(self) -> Problem:
         weights = self.used / np.hypot(self.sigma, _LEAST_MISFIT)
         return Problem(*self.points, self.scale, self.scale(self.points.current), weights)
@@ -58,8 +59,8 @@ def readings_around(points: Points, at: Solution, floor: float, least_floor: flo
     level = scale.corner * np.sinh(expected + trend) + offset
     unit = scale.unit(level)
     sensitivity = np.array([1 / unit, level / unit, at.conductance / scale.unit(at.current)])
-    calm = ~_suspects(misses, trend)
-    calm = slice(None) if calm.all() else calm
+    suspects = _suspects(misses, trend)
+    calm = ~suspects if np.count_nonzero(suspects) else slice(None)
     voltage = points.voltage
     noise, excess = learn_noise(voltage[calm], misses[calm], sensitivity[:, calm], least_floor)
     if not noise.floor:  # it lies below the noise of the smallest reading
@@ -105,9 +106,9 @@ def _suspects(misses: Array, trend: Array) -> Mask:
     """Judged before the noise is known."""
     if len(misses) < _LEAST_NEIGHBOURS:
         return np.zeros(len(misses), dtype=bool)
-    sigma = MAD_TO_SIGMA / 2**0.5 * running_median(step_sizes(misses), 15)
+    sigma = MAD_TO_SIGMA / 2**0.5 * running_median(step_sizes(misses), 11)
     limit = (_GLITCH_SIGMAS + 1) * sigma + _LEAST_GLITCH
-    limit[:3] += 0.3  # the first readings may be all that shows of the floor
+    limit[:3] += _FIRST_READINGS
     return np.abs(misses - trend) > limit
 
 
@@ -117,6 +118,7 @@ def _glitches(misses: Array, trend: Array, sigma: Array) -> Mask:
     # Many points give chance many tries, and few points tell their noise poorly.
     threshold = max(_GLITCH_SIGMAS, math.sqrt(2 * math.log(count)) + 1.3) + 20 / count
     limit = np.maximum(threshold * sigma, _LEAST_GLITCH)
+    limit[:3] += _FIRST_READINGS
     far = np.abs(misses) > limit
     if count < _LEAST_NEIGHBOURS or not far.any():
         return np.zeros(count, dtype=bool)

@@ -53,9 +53,10 @@ def minimise(
     for _ in range(_MOST_STEPS):
         jacobian = problem.weighted(at, at.jacobian)
         weighted = jacobian / (1 + (residuals / _ROBUST_SIGMAS) ** 2) if robust else jacobian
-        gradient = weighted @ residuals
-        step = _step(weighted @ jacobian.T, gradient, at.model, free)
-        if not step @ gradient > enough * max(1.0, cost / len(residuals)):
+        gradient = weighted.dot(residuals)
+        step = _step(weighted.dot(jacobian.T), gradient, at.model, free)
+        promised, wanted = step.dot(gradient), enough * max(1.0, cost / len(residuals))
+        if not promised > wanted:
             break
         for _ in range(_MOST_RETREATS):
             trial = problem.solved(at.model.with_values(at.model.values + step))
@@ -65,24 +66,28 @@ def minimise(
             step = step / 3
         else:
             break
+        # A step that gained what it promised shows the problem to be linear, and so solved.
+        done = abs(cost - trial_cost - promised) < wanted / 2
         at, residuals, cost = trial, trial_residuals, trial_cost
+        if done:
+            break
     return at
 
 
 def inverse(normal: Array, free: Mask) -> Array:
     """The inverse of a normal matrix, with zeros for the values held fixed."""
-    return _solved(normal, np.eye(len(normal)), free)
+    return solved(normal, np.eye(len(normal)), free)
 
 
 def _cost(residuals: Array, robust: bool) -> float:
     if robust:
         return _ROBUST_SIGMAS**2 * float(np.log1p((residuals / _ROBUST_SIGMAS) ** 2).sum())
-    return float(residuals @ residuals)
+    return float(residuals.dot(residuals))
 
 
 def _step(normal: Array, gradient: Array, model: Model, free: Mask) -> Array:
     """The Newton step, with any value that it would make negative put at zero instead."""
-    step = _solved(normal, gradient, free)
+    step = solved(normal, gradient, free)
     values, steps, pinned = model.values.tolist(), step.tolist(), None
     for _ in _BOUNDED:
         below = [index for index in _BOUNDED if values[index] + steps[index] < 0]
@@ -92,7 +97,7 @@ def _step(normal: Array, gradient: Array, model: Model, free: Mask) -> Array:
             free, pinned = free.copy(), np.zeros(len(values))
         first = min(below, key=lambda index: values[index] / -steps[index])
         free[first], pinned[first] = False, -values[first]
-        step = pinned + _solved(normal, gradient - normal @ pinned, free)
+        step = pinned + solved(normal, gradient - normal @ pinned, free)
         steps = step.tolist()
     # What must stay positive changes by at most half in one step.
     positive = [SLOPE, *(at.start + index for term, at in model.places for index in term.positive)]
@@ -100,8 +105,8 @@ def _step(normal: Array, gradient: Array, model: Model, free: Mask) -> Array:
     return step / excess if excess > 1 else step
 
 
-def _solved(normal: Array, right: Array, free: Mask) -> Array:
-    """`right` is a vector, or one a row."""
+def solved(normal: Array, right: Array, free: Mask) -> Array:
+    """The normal equations' solution; `right` is a vector, or one a row."""
     scale = free / np.sqrt(normal.diagonal() + 1e-300)
     scaled = normal * scale * scale[:, None]
     scaled.flat[:: len(normal) + 1] = 1 + _RIDGE

@@ -8,12 +8,13 @@ from ..noise import Scale
 from ..points import LEAST_POINTS
 from ..screening.sides import Rise, Side
 from .model import CONDUCTANCE, OFFSET, Model, Solution
-from .solver import Problem, minimise
+from .solver import Problem, minimise, solved
 
 _ROUGH = 0.03  # the share by which a real diode may leave the equation over a whole sweep
+_ALL = np.ones(3, dtype=bool)
 
 
-def rough_fit(side: Side) -> Solution:
+def rough_fit(side: Side, closely: bool) -> Solution:
     """At the side's outline. Glitches and stretches that follow another law hardly pull it."""
     current = side.current + side.zero
     scale = Scale(side.zero, side.corner)
@@ -22,7 +23,8 @@ def rough_fit(side: Side) -> Solution:
     free = np.ones(5, dtype=bool)
     free[CONDUCTANCE] = len(current) > LEAST_POINTS + 1
     free[OFFSET] = len(current) > LEAST_POINTS + 2 and not side.zero_read
-    return minimise(problem, problem.solved(first_model(side)), free, enough=1.0, robust=True)
+    enough = 0.5 if closely else 6.0  # in χ²
+    return minimise(problem, problem.solved(first_model(side)), free, enough=enough, robust=True)
 
 
 def first_model(side: Side, top: float = math.inf) -> Model:
@@ -39,8 +41,7 @@ def first_model(side: Side, top: float = math.inf) -> Model:
     # The steepest stretch counts most, as the top of a real curve seldom follows one Rs.
     weights = 1 / (1 + np.maximum(voltage - rise.high, 0) / width)
     design = np.array([weights, logarithm * weights, current * weights / largest])
-    normal = design @ design.T * (1 + 1e-10 * np.eye(3)) + 1e-30 * np.eye(3)
-    knee, slope, drop = np.linalg.solve(normal, design @ (voltage * weights)).tolist()
+    knee, slope, drop = solved(design @ design.T, design @ (voltage * weights), _ALL).tolist()
     if not (drop >= 0 and 0.1 * steepest < slope < 1.2 * steepest):
         knee, slope = rise.high, steepest
         drop = max(voltage[-1] - knee - slope * logarithm[-1], 0.0)

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import fdtri
 
 from ...curve import Array
+from ..caching import cached
 from ..smoothing import Mask
 from .model import Model, Solution
 from .readings import Readings
@@ -16,8 +16,9 @@ from .solver import Problem, minimise
 TOLERANCE = 0.005  # a model this close to the current holds, however precise the data
 _WANDER = 2.0  # σ: readings also drift slowly, by up to twice as much as they scatter
 _MISFIT_SIGMAS = 4.5
+_MANY = 50  # points, among which a misfit would show as waves
 _FALSE_ALARM = 1e-5  # how often noise alone may bring in a term that is not there
-_CONVERGED = 0.02  # in χ²: a seventh of a standard error
+_CONVERGED = 0.04  # in χ²: a fifth of a standard error
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class Trial:
         problem = readings.problem
         at = problem.solved(start) if isinstance(start, Model) else start
         # Readings that are steadier than their weights admit need χ² followed further.
-        enough = _CONVERGED * float(((readings.sigma * problem.weights) ** 2).mean())
+        shares = readings.sigma * problem.weights
+        enough = _CONVERGED * float(shares.dot(shares)) / len(shares)
         return cls(readings, minimise(problem, at, free, enough=enough), free)
 
     @property
@@ -47,46 +49,50 @@ class Trial:
         voltage = self.readings.points.voltage
         return float(voltage[0]), float(voltage[-1])
 
-    @cached_property
+    @cached
     def misses(self) -> Array:
         return self.problem.misses(self.solution)
 
-    @cached_property
+    @cached
     def residuals(self) -> Array:
         """Of the points used."""
         return (self.misses * self.problem.weights)[self.readings.used]
 
-    @cached_property
+    @cached
     def jacobian(self) -> Array:
         return self.weighted(self.solution.jacobian)
 
     def weighted(self, rows: Array) -> Array:
-        return self.problem.weighted(self.solution, rows)[:, self.readings.used]
+        return (rows * self._factors).compress(self.readings.used, 1)
 
-    @cached_property
+    @cached
+    def _factors(self) -> Array:
+        return self.problem.weights / self.readings.scale.unit(self.solution.current)
+
+    @cached
     def noise(self) -> Array:
         """The σ of each residual, if the model were exact."""
         return (self.readings.sigma * self.problem.weights)[self.readings.used]
 
-    @cached_property
+    @cached
     def squares(self) -> float:
         return float(self.residuals @ self.residuals)
 
-    @cached_property
+    @cached
     def expected(self) -> float:
         """The mean square that noise alone gives a residual."""
         return float(self.noise @ self.noise) / len(self.noise)
 
-    @cached_property
+    @cached
     def freedom(self) -> int:
         return max(len(self.residuals) - int(self.free.sum()), 1)
 
-    @cached_property
+    @cached
     def variance(self) -> float:
         """The mean square that the residuals show."""
         return max(self.squares / self.freedom, 0.5 * self.expected)
 
-    @property
+    @cached
     def misfit(self) -> float:
         """The rms share by which the model misses the current, beyond the noise."""
         weights = self.problem.weights
@@ -94,7 +100,7 @@ class Trial:
         by_chance = self.expected * (count + 3 * math.sqrt(2 * count))
         return math.sqrt(max(self.squares - by_chance, 0) / (weights @ weights))
 
-    @cached_property
+    @cached
     def waves(self) -> float:
         """How many residuals are worth one independent point: over 1 if they run in waves."""
         residuals, count = self.residuals, len(self.residuals)
@@ -105,10 +111,13 @@ class Trial:
             return 1.0
         return max(min((1 + correlation) / (1 - correlation), count / 3), 1.01)
 
-    @cached_property
+    @cached
     def holds(self) -> bool:
         """No run of points leaves the model by more than both its noise and the tolerance."""
-        weights, count = self.problem.weights[self.readings.used], len(self.residuals)
+        count = len(self.residuals)
+        if self.waves == 1 and count > _MANY and np.abs(self.residuals).max() < _MISFIT_SIGMAS:
+            return True  # noise alone
+        weights = self.problem.weights[self.readings.used]
         sums = np.zeros((2, count + 1))
         allowed = TOLERANCE * weights + _WANDER * self.noise
         np.cumsum([self.residuals, allowed], axis=1, out=sums[:, 1:])

@@ -144,13 +144,13 @@ class Slopes(NamedTuple):
 def slopes(points: Forward) -> Slopes:
     starts, spread = _runs_of(points.ideal)
     found, rising = _between(points, starts, points.current)
-    return Slopes(*found, spread[rising])
+    return Slopes._make((*found, spread[rising]))
 
 
 def local_slopes(points: Forward, factor: Array | float = 1.0, most: int = _MOST_RUNS) -> Slopes:
     """Of the current times `factor`, for a plot: without their errors."""
     starts = runs(differences(np.log(points.expected * factor)), points.error, most)
-    return Slopes(*_between(points, starts, points.current * factor)[0], np.zeros((0, 0)))
+    return Slopes._make((*_between(points, starts, points.current * factor)[0], np.zeros((0, 0))))
 
 
 @lru_cache(maxsize=8)

@@ -125,9 +125,11 @@ def _details(fit: Fit) -> dict[str, Any]:
 def _plots(fit: Fit, sweep: Screened) -> tuple[Plot, Plot]:
     at, (low, high), voltage = fit.solution, fit.window, sweep.points.voltage
     outside = sweep.points.at((voltage < (low or -ZERO_BIAS)) | (voltage > high))
-    others = outside.joined(fit.glitches, sweep.left_out)
-    others = others.at(others.voltage >= -voltage[-1])  # deep reverse bias has its own plot
-    traces = [Trace(*_magnitudes(fit.points)), Trace(*_magnitudes(others), "excluded")]
+    traces = [Trace(*_magnitudes(fit.points))]
+    if outside.size or fit.glitches.size or sweep.left_out.size:
+        others = outside.joined(fit.glitches, sweep.left_out)
+        others = others.at(others.voltage >= -voltage[-1])  # deep reverse bias has its own plot
+        traces.append(Trace(*_magnitudes(others), "excluded"))
     line = _line(fit)
     if fit.model.find(SecondDiode):
         alone = line.current - current_of(fit.model.solve(*line))
@@ -156,8 +158,9 @@ def _line(fit: Fit) -> Points:
 
 
 def _above_the_noise(fit: Fit, voltage: Array, current: Array) -> Points:
-    drawn = (np.abs(current) > 0.1 * fit.noise.floor) & (voltage > ZERO_BIAS / 5)
-    return _magnitudes(Points(voltage[drawn], current[drawn]))
+    size = np.abs(current)
+    drawn = (size > 0.1 * fit.noise.floor) & (voltage > ZERO_BIAS / 5)
+    return Points(voltage[drawn], size[drawn]).at(thinned(len(size), _MOST_DRAWN))
 
 
 def _magnitudes(points: Points) -> Points:

@@ -62,4 +62,4 @@ def find_minima(points: Forward, wanted: Levels) -> Minima:
     real &= (current > points.expected[0]) & (current < max(points.current[-2:].tolist()))
     if not (count := np.count_nonzero(real)):
         raise NotApplicableError(NO_MINIMUM)
-    return Minima(*columns) if count == len(real) else Minima(*(item[real] for item in columns))
+    return Minima._make(columns if count == len(real) else (item[real] for item in columns))

@@ -2,7 +2,7 @@
 
 Each figure comes from the readings around it, not from the diode equation, so it holds for a cell
 that no model fits. Near its knee the current lost, Isc + I, is close to an exponential; so
-parabolas in its logarithm stay exact where the steps are coarse.
+low powers in its logarithm stay exact where the steps are coarse.
 """
 
 import math
@@ -15,7 +15,7 @@ from ...method import Method
 from ...regression import LinearFit, fit_linear
 from ...results import MethodResult, NotApplicableError, Parameter, Plot, Trace, Window
 from ..points import Points
-from ..smoothing import deglitched, thinned
+from ..smoothing import Mask, deglitched, thinned
 from ..study import Study
 
 _LEAST = 4  # points for a parabola and its error
@@ -56,7 +56,7 @@ def photovoltaic(study: Study, window: Window | None) -> MethodResult:
     return MethodResult(found, span, plots=(_plot(study, points, found),), details=details)
 
 
-def _nearest(distance: Array, within: float, least: int = _LEAST) -> Array:
+def _nearest(distance: Array, within: float, least: int = _LEAST) -> Mask:
     return distance <= max(within, np.sort(distance)[min(least, len(distance)) - 1])
 
 
@@ -91,10 +91,15 @@ def _peak(points: Points, sigma: Array, short: Parameter, open_: Parameter) -> P
         return {}
     voltage, lost, sigma = points.voltage[usable], lost[usable], sigma[usable]
     middle = float(voltage[(voltage * (short.value - deglitched(lost))).argmax()])
-    near = _nearest(np.abs(voltage - middle), _NEAR_PEAK * open_.value)
+    near = _nearest(np.abs(voltage - middle), _NEAR_PEAK * open_.value, _LEAST + 1)
     x = voltage[near] - middle
     typical = np.exp(np.polyval(np.polyfit(x, np.log(lost[near]), 1), x))
-    fit = fit_linear(np.vander(x, 3), np.log(lost[near]), sigma[near] / typical, absolute=True)
+    fit = fit_linear(
+        np.vander(x, 4 if len(x) > _LEAST else 3),
+        np.log(lost[near]),
+        sigma[near] / typical,
+        absolute=True,
+    )
     place, power, error, place_error = _top(fit, x, middle, short.value)
     per_area = "/cm²" * short.unit.endswith("cm²")
     fill = power / (short.value * open_.value)
@@ -111,7 +116,7 @@ def _top(
 ) -> tuple[float, float, float, float]:
     """The voltage and the power at the peak, the power's error, and the voltage's."""
     grid = np.linspace(x[0], x[-1], 401)
-    rows = np.vander(grid, 3)
+    rows = np.vander(grid, len(fit.coefficients))
     lost = np.exp(rows @ fit.coefficients)
     power = (middle + grid) * (short - lost)
     top = int(power.argmax())

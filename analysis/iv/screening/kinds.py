@@ -35,7 +35,7 @@ _CLOSE_CALL = 1.5  # a rival within this is named too
 
 _USUAL_SLOPE = 0.08  # V: nkT/q for n = 3 at room temperature; softer diodes are ever rarer
 _USUAL_TURN_ON = 3.5  # V: the widest band gaps in use
-_STACK = 7.0  # the most that junctions in series cost, though their slope and turn-on add up
+_STACK = 7.5  # the most that junctions in series cost, though their slope and turn-on add up
 _JUNCTION = (8.0, 60.0)  # turn-on ÷ nkT/q, which is the same for a stack as for one junction
 _LEAST_LEAK = 2e4  # ohm: a line of less is seldom leakage
 _SHORT = 5.0  # ohm
@@ -92,9 +92,12 @@ def judge(points: Points, context: Context) -> Explanation:
         return Explanation("partial", sibling, "the sweep ends before the diode current dominates")
     if sibling and not short:
         return Explanation("reverse", sibling)
-    sides = {sign: fit_laws(side) for sign, side in outlines.items()}
+    sides: Sides = {sign: fit_laws(side) for sign, side in outlines.items()}
     lean = _lean(outlines, context.floor) if len(sides) == 2 else 0.0
-    priced = [*_diodes(sides, lean, context), *_faults(sides, lean, short, context)]
+    priced = list(_diodes(sides, lean, context))
+    cheapest = min((price for price, _ in priced), default=math.inf)
+    if len(sides) == 2 or cheapest + _CLOSE_CALL > _least_price_of_a_fault(sides):
+        priced += _faults(sides, lean, short, context)
     (least, best), *others = sorted(priced, key=lambda pair: pair[0])
     rivals = (rival for price, rival in others if price < least + _CLOSE_CALL)
     return best._replace(rival=next((item for item in rivals if item.words != best.words), None))
@@ -103,7 +106,8 @@ def judge(points: Points, context: Context) -> Explanation:
 def _outlines(points: Points, context: Context) -> dict[Sign, Side]:
     found: dict[Sign, Side] = {}
     for sign in (1, -1):
-        if side := side_of(points.turned(sign), sign * context.zero, context.floor):
+        swept = sign * points.voltage[-1 if sign > 0 else 0] > ZERO_BIAS
+        if side := swept and side_of(points.turned(sign), sign * context.zero, context.floor):
             found[sign] = side
     return found
 
@@ -111,9 +115,9 @@ def _outlines(points: Points, context: Context) -> dict[Sign, Side]:
 def _diodes(sides: Sides, lean: float, context: Context) -> Iterator[Priced]:
     """A diode either way round, of which the sweep may show only one side."""
     hints = context.hints
+    largest = max(abs(float(item.side.current[-1])) for item in sides.values())
     for sign in (hints.stated,) if hints.stated else (1, -1):
         ahead, back = sides.get(sign), sides.get(-1 if sign > 0 else 1)
-        largest = max(abs(item.side.current[-1]) for item in sides.values())
         lit = -sign * context.zero > max(_BRIGHT * largest, 40 * context.floor)
         free = sign > 0 or context.p_type or lit or hints.stated
         price = 0.0 if free else _TURNED_N_TYPE if context.named else _TURNED
@@ -212,6 +216,13 @@ def _faults(sides: Sides, lean: float, short: bool, context: Context) -> Iterato
         why = "two opposed contacts, or a barrier thin enough to tunnel through"
         why = f"the current is much the same both ways and not ohmic: {why}"
         yield fault(price + _STATED * unseen, why)
+
+
+def _least_price_of_a_fault(sides: Sides) -> float:
+    """For one side alone, which no fault explains by the diode's law."""
+    return min(
+        cost for item in sides.values() for law, cost in item.costs.items() if law != "diode"
+    )
 
 
 def _is_short(sides: Mapping[Sign, Side], context: Context) -> bool:

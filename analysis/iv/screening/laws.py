@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...curve import Array
-from ..fit.model import Model
+from ..fit.model import Model, Solution
 from ..fit.start import rough_fit
 from .sides import Side
 
@@ -28,6 +28,7 @@ _LOOSE = 0.3  # nor does it matter much by how far a law misses beyond this
 _PART = 2.0  # the price of explaining only the lower part
 _DECISIVE = 6.0  # a lead that leaves nothing to gain from that
 _LEAST_PART = 8  # points
+_DECADES = math.log(100)  # a growth of I/V that is beyond doubt
 _SOFT = np.geomspace(1.3, 8, 14)
 _STEEP = np.geomspace(10, 200, 9)
 _KNEES = np.array([0.03, 0.1, 0.4])[:, None]  # V, at which a current saturates
@@ -52,17 +53,18 @@ class Fitted(NamedTuple):
 
 
 def fit_laws(side: Side) -> Fitted:
-    whole = _fit_all(side)
+    # Only a faint rise is a close race, in which the last percent of misfit counts.
+    whole = _fit_all(side, closely=not side.rise or side.rise.growth < _DECADES)
     if not side.rise or _lead(whole) > _DECISIVE:
         return whole
     # Space charge often takes over from a diode, which then shows only in the lower part.
     lower = side.up_to(2 * side.rise.high)
     if not _LEAST_PART <= lower.clear.size < side.clear.size:
         return whole
-    part = _fit_all(lower)
+    part = _fit_all(lower, closely=True)
     cost = whole.costs["diode"] + _lead(whole) + _PART - _lead(part)
     diodes = *whole.diodes, (part.diodes[0][0], cost)
-    costs = whole.costs | {"diode": min(cost, whole.costs["diode"])}
+    costs: dict[Law, float] = {**whole.costs, "diode": min(cost, whole.costs["diode"])}
     least = min(costs.values())
     costs = {law: item - least for law, item in costs.items()}
     return Fitted(side, costs, tuple((model, item - least) for model, item in diodes))
@@ -74,7 +76,7 @@ def _lead(fitted: Fitted) -> float:
     return min(others) - fitted.costs["diode"]
 
 
-def _fit_all(side: Side) -> Fitted:
+def _fit_all(side: Side, *, closely: bool) -> Fitted:
     if side.clear.size < 2:
         return Fitted(side, {"silent": 0.0})
     target, count = side.scale(side.current), len(side.voltage)
@@ -83,15 +85,26 @@ def _fit_all(side: Side) -> Fitted:
         miss = math.hypot(miss * count / max(count - values, 0.5), _CLOSE)
         return _FEATURES * math.log(miss / (1 + miss / _LOOSE) ** 0.5) if miss < math.inf else 99.0
 
-    line, *others = _misses_of_the_sums(side, target)
-    costs: dict[Law, float] = {"line": cost(line, 1)}
-    costs |= {law: cost(miss, 3) for law, miss in zip(_PAIRS, others, strict=True)}
-    at = rough_fit(side) if side.rise else None
+    costs: dict[Law, float] = {}
+    at = rough_fit(side, closely) if side.rise else None
+    miss = float(np.abs(target - side.scale(at.current - side.zero)).sum()) / count if at else 1.0
     if at:
-        costs["diode"] = cost(float(np.abs(target - side.scale(at.current - side.zero)).mean()), 3)
+        costs["diode"] = cost(miss, 3)
+    # No sum of powers rises by decades and then bends over, so there is no need to try them.
+    if at and side.rise and miss < _LOOSE / 10 and side.rise.growth > _DECADES and _bends(at):
+        misses = [_LOOSE] * (len(_PAIRS) + 1)
+    else:
+        misses = _misses_of_the_sums(side, target)
+    costs["line"] = cost(misses[0], 1)
+    costs |= {law: cost(item, 3) for law, item in zip(_PAIRS, misses[1:], strict=True)}
     least = min(costs.values())
     costs = {law: item - least for law, item in costs.items()}
     return Fitted(side, costs, ((at.model, costs["diode"]),) if at else ())
+
+
+def _bends(at: Solution) -> bool:
+    """Whether Rs takes much of the voltage at the top."""
+    return bool(at.current[-1] * at.model.resistance > 5 * at.model.slope)
 
 
 def _misses_of_the_sums(side: Side, target: Array) -> list[float]:

@@ -27,6 +27,10 @@ def _flat_current(side: Points, floor: float) -> int:
     level = median(current[-3:] if side.size < 40 else current[-5:])
     if not level > 10 * floor:
         return side.size
+    # Last steps that are all alike show a current that is still rising.
+    steps = current[-7:] - current[-8:-1] if side.size >= 8 else current[:0]
+    if len(steps) and steps.min() > max(_TIED * level, 0.2 * steps.max()):
+        return side.size
     tied = np.count_nonzero(np.abs(current[-8:] / level - 1) < _TIED)
     top = current[current > _NEAR * level][-200:]
     noise = scatter(top) / level if len(top) >= 6 and tied < 4 else 0.0

@@ -8,7 +8,7 @@ from ...curve import Curve
 from ...findings import Findings
 from ...materials import Properties, properties_of
 from ..noise import floor_near_zero, floor_of_the_falls, resolution
-from ..points import LEAST_POINTS, Points
+from ..points import LEAST_POINTS, ZERO_BIAS, Points
 from ..smoothing import Mask, median
 from ..sweep import Screened, Sign
 from . import history, signs
@@ -31,10 +31,8 @@ def screen(curve: Curve, findings: Findings, hints: Hints) -> Screened:
     repeats = taken.size - points.size
     step = resolution(points.current)
     floor = max(floor, floor_of_the_falls(*points), step / 12**0.5)
-    flat = _at_a_plateau(points, floor, unit, findings)
-    points, plateau = points.at(~flat), points.at(flat)
-    wild = wild_points(points, floor)
-    points, glitches = points.at(~wild), points.at(wild)
+    points, plateau = points.without(_at_a_plateau(points, floor, unit, findings))
+    points, glitches = points.without(wild_points(points, floor))
     left_out = signs.signed(limited, 0.0).joined(plateau, glitches)
 
     p_type = properties.carrier == "p" and not properties.carrier_assumed
@@ -77,8 +75,10 @@ def _readings(
     assert curve.current is not None
     scale = properties.area if curve.per_area and properties.area else 1.0
     points = Points(curve.voltage, curve.current * scale)
-    status = np.zeros(len(curve), dtype=int) if curve.status is None else curve.status
     valid = np.hypot(*points) < _LARGEST_READING
+    if curve.status is None and not curve.compliance and np.count_nonzero(valid) == len(valid):
+        return points, points.at(slice(0))
+    status = np.zeros(len(curve), dtype=int) if curve.status is None else curve.status
     valid &= status & int(UNUSABLE) == 0
     if lost := int(np.count_nonzero(~valid)):
         message = f"{counted(lost, 'without a valid reading')} left out"
@@ -126,7 +126,8 @@ def _with_true_signs(taken: Points, findings: Findings) -> tuple[Points, Points,
 
 def _at_a_plateau(points: Points, floor: float, unit: str, findings: Findings) -> Mask:
     flat = np.zeros(points.size, dtype=bool)
-    for sign in (1, -1):
+    both = points.size >= LEAST_POINTS and points.voltage[LEAST_POINTS - 1] < ZERO_BIAS
+    for sign in (1, -1) if both else (1,):
         side = points.turned(sign).forward()
         if count := side.size - plateau_start(side, floor):
             flat[::sign][-count:] = True

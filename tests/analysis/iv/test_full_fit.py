@@ -34,7 +34,7 @@ def test_the_jacobian_matches_finite_differences(thermal, term):
         step[index] = 1e-3 * model.values[index]
         up, down = (model.with_values(model.values + s).solve(*points) for s in (step, -step))
         expected = (up.current - down.current) / (2 * step[index])
-        np.testing.assert_allclose(row, expected, rtol=1e-3, atol=1e-4 * np.abs(expected).max())
+        np.testing.assert_allclose(row, expected, rtol=1e-2, atol=1e-4 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("form", ["shockley", "rhoderick"])

@@ -13,3 +13,5 @@ EFFECTS = (
     collection.AT_THE_TERMINALS,
     second_diode.EFFECT,
 )
+# Between them, these show the first sign of any.
+FIRST_SIGNS = resistance_drift.PARABOLA, heating.EFFECT, second_diode.EFFECT

@@ -55,7 +55,7 @@ def _probe(at: Solution, sweep: Screened) -> Array | None:
     if at.model.find(Collection):
         return None
     shape = 1 / (_FIRST_BUILT_IN * at.bias[-1] - at.bias)
-    return (shape * at.conductance / at.gain)[None]
+    return (shape / at.divider)[None]
 
 
 def _added(outside: bool, trial: Trial, readings: Readings) -> Model:

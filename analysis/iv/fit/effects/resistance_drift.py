@@ -20,6 +20,7 @@ _MOST_CHANGE = 0.25  # of Rs: beyond, it is no resistor, and a parabola says lit
 _LEAST_DROP = 2.0  # I Rs ÷ nVt at the top: with less, a drift in Rs is not told from one in n
 
 
+_STEADY = 1e-3  # relative noise, below which the other powers can be told
 _POWERS = (1.0, 2.0, 0.5, 4.0)
 _SHARES = np.linspace(0, 1, 9)
 
@@ -68,7 +69,9 @@ def _added(count: int, trial: Trial, readings: Readings) -> Model:
 def _sensible(trial: Trial, sweep: Screened) -> bool:
     model = trial.model
     shows = trial.solution.current[-1] * model.resistance > _LEAST_DROP * model.slope
-    return bool(shows and np.abs(changes_of(model)).max() < _MOST_CHANGE)
+    noise, change = trial.readings.noise.relative, np.abs(changes_of(model)).max()
+    steady = noise < _STEADY or _missing(len(_POWERS), model)
+    return bool(shows and steady and 3 * noise < change < _MOST_CHANGE)
 
 
 PARABOLA = Effect(1, partial(_probe, 2), partial(_added, 2), _sensible)

@@ -42,7 +42,7 @@ def current_of(at: Solution) -> Array:
 def _probe(at: Solution, sweep: Screened) -> Array | None:
     """A diode with twice the ideality."""
     shape = np.exp((at.bias - at.bias[-1]) / (2 * at.model.slope))
-    return ((shape - shape[0]) * at.conductance / at.gain)[None]
+    return ((shape - shape[0]) / at.divider)[None]
 
 
 def _added(trial: Trial, readings: Readings) -> Model:
