@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from operator import setitem
 from typing import Any
 
 from pydantic import Field, JsonValue
@@ -33,9 +34,11 @@ class Change(Section):
 class _ScalarsStayText(VersionedResolver):
     """As in `Document`, so that `007` and `1e3` are written back as they were."""
 
-    def add_version_implicit_resolver(self, version: Any, tag: Any, *more: Any) -> None:
+    def add_version_implicit_resolver(
+        self, version: Any, tag: Any, regexp: Any, first: Any
+    ) -> None:
         if tag.endswith((":bool", ":null", ":merge")):
-            super().add_version_implicit_resolver(version, tag, *more)
+            super().add_version_implicit_resolver(version, tag, regexp, first)
 
 
 def values_of(text: str) -> dict[str, Any]:
@@ -102,14 +105,14 @@ def _at(node: Any, key: Any) -> Any:
 
 
 def _put(node: Any, key: Any, value: Any) -> None:
-    if isinstance(node, list) and key == len(node):
+    if isinstance(value, str) and _at(node, key) == "":
+        node[key] = PlainScalarString(value)  # or it would inherit the quotes of the blank
+    elif isinstance(node, list) and key == len(node):
         node.append(value)
     elif isinstance(node, CommentedMap) and key not in node and "steps" in node and key != "end":
         node.insert(list(node).index("steps"), key, value)  # the steps read best at the end
-    elif isinstance(value, str) and _at(node, key) == "":
-        node[key] = PlainScalarString(value)  # or it would inherit the quotes of the blank
     else:
-        node[key] = value
+        setitem(node, key, value)
 
 
 def _styled(value: Any, path: Place) -> Any:

@@ -37,7 +37,7 @@ class Forward:
 
     def add(self, result: CurveResult, sweep: int) -> None:
         curve = result.curve
-        if curve.kind != "iv":
+        if curve.kind != "iv" or curve.current is None:
             return
         self._results.append(result)
         if (slope := _slope(result.best)) < self._least_slope:

@@ -1,6 +1,6 @@
 // The protocol as a form. The text beside it is the truth: the server makes each change there.
 
-import { call, oneAtATime, Refusal } from "./api.js";
+import { call, oneAtATime } from "./api.js";
 import { byId, capital, element, fill, toast, write } from "./dom.js";
 import { blank, field, isMapping, named, section, tool, within } from "./fields.js";
 
@@ -66,7 +66,7 @@ export class Form {
     } catch (error) {
       if (changes.length) toast(error.message, "error");
       else write(byId("form-note"), "The form waits until the text can be read; see Check.");
-      if (changes.length && error instanceof Refusal) this.follow();
+      if (changes.length) this.follow(); // the form must not show what the text lacks
     } finally {
       this.#working = false;
     }
