@@ -71,6 +71,7 @@ class ForwardPoints(NamedTuple):
     current: Array
     sigma: Array  # of each current, with the noise in its voltage included
     offset: float  # the constant current that was taken off, photocurrent apart
+    voltage_offset: float  # what was taken off the voltages
 
 
 class Study:
@@ -172,7 +173,9 @@ class Study:
         (voltage, current), at, _ = self._modelled
         offset, lit = self.fit.model.offset, self.offset and self.offset.cause == "light"
         sigma = np.hypot(self.noise.of(current + offset, at.conductance), self.fit.stderr(OFFSET))
-        return ForwardPoints(voltage, current, sigma, 0.0 if lit else offset)
+        return ForwardPoints(
+            voltage, current, sigma, 0.0 if lit else offset, self.fit.voltage_offset
+        )
 
     @cached
     def forward(self) -> Forward:

@@ -85,13 +85,15 @@ def readings_of(series: Series, window: Window | None = None) -> Readings:
         and (found := iv.forward_points(sweep))
         and len(found.voltage) >= _LEAST_POINTS
     ]
-    # One diode's fit takes its own misfit for noise, but all curves had the same meter.
+    # One diode's fit may take its own misfit for noise or an offset, but all had the same meter.
     floors = sorted(float(found.sigma.min()) for _, found in swept)
-    curves = [
-        curve
-        for sweep, found in swept
-        if (curve := _curve(sweep, found, _FLOORS_AGREE * floors[len(floors) // 3]))
-    ]
+    offsets = sorted(found.voltage_offset for _, found in swept)
+    curves = []
+    for sweep, found in swept:
+        voltage = found.voltage + found.voltage_offset - offsets[len(offsets) // 2]
+        most_floor = _FLOORS_AGREE * floors[len(floors) // 3]
+        if curve := _curve(sweep, found._replace(voltage=voltage), most_floor):
+            curves.append(curve)
     if len(curves) < _LEAST_CURVES:
         raise NotApplicableError(
             f"needs forward curves at {_LEAST_CURVES} temperatures, and has {len(curves)}"

@@ -118,6 +118,11 @@ def test_the_plot_holds_every_curve_and_a_window_chooses_among_them():
     assert result.methods["joint_fit"].window == windows["joint_fit"]
 
 
+def test_an_offset_that_one_curve_alone_seems_to_have_does_not_move_it():
+    (result,) = analyze(curves_of(draw(1117))).series
+    assert result.methods["joint_fit"].details["model"] == "gaussian"
+
+
 def test_a_table_has_no_curves_to_fit():
     (result,) = analyze(SeriesTable(**AU_GAAS, device=GAAS)).series
     assert "table" in result.methods["joint_fit"].skipped
