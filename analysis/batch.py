@@ -8,7 +8,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_TRIAL_SECONDS = 0.3
+_TRIAL_SECONDS = 0.3  # of CPU time, which a busy PC does not stretch
 _WORTH_WORKERS = 2.5  # seconds of work left: each worker takes about one to import SciPy
 _CHUNK_SECONDS = 0.25
 _MOST_CHUNKS = 500  # for an executor that the user gives, whose speed is unknown
@@ -24,10 +24,10 @@ def each(
         return
     spent = 0.0
     for done, item in enumerate(items, 1):
-        started = time.perf_counter()
+        started = time.thread_time()
         result = function(item)
         # The first item pays for imports, and says little of the rest.
-        spent += (time.perf_counter() - started) * (done > 1)
+        spent += (time.thread_time() - started) * (done > 1)
         yield result
         pace, left = spent / max(done - 1, 1), len(items) - done
         timed = done > 1 and spent > _TRIAL_SECONDS

@@ -105,7 +105,9 @@ def histograms(chip: Chip, window: Window | None) -> MethodResult:
         if len(given) < FEWEST:
             continue
         values = np.array([item.value for item in given.values()])
-        edges = np.histogram_bin_edges(values, min(math.ceil(2 * len(values) ** 0.5), _MOST_BINS))
+        edges = np.histogram_bin_edges(
+            values, min(math.ceil(1.25 * len(values) ** 0.5), _MOST_BINS)
+        )
         counts = {
             group.name: np.histogram(
                 [given[entry.name].value for entry in group.working if entry.name in given], edges

@@ -8,6 +8,7 @@ import numpy as np
 from ....common.quantities import format_quantity
 from ....common.status import Status
 from ...curve import Array, Curve, Measurement, Notice
+from ..formats.own_export import conditions_at
 from ..options import ReadOptions
 from ..tables.headings import Heading
 from ..tables.statements import Temperature, frequency_in_name, says_simulated
@@ -129,6 +130,7 @@ class _PairReader:
         curve = Curve(
             **parts.values,
             device=device,
+            variables=conditions_at(table, rows[0]),
             simulated=context.simulated or says_simulated([names.heading, names.label]),
             understood=parts.understood,
             warnings=(*parts.warnings, *lost),

@@ -93,6 +93,7 @@ class Table:
     unclear_temperature: str = ""  # what stands there in place of one
     outer: "Table | None" = None  # the record that ran this one, and may repeat its readings
     is_own_export: bool = False
+    conditions: list[Column] = field(default_factory=list)  # of such an export; not in `columns`
     named: bool = False  # the file or the user said which columns are the measurement
     left_out: dict[str, list[int]] = field(default_factory=dict)  # lines, by reason
     warnings: list[Notice] = field(default_factory=list)

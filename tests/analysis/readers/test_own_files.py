@@ -36,6 +36,16 @@ def test_an_export_reads_back(tmp_path, name, curves):
         assert not found.warnings
 
 
+@pytest.mark.parametrize("name", ["data.csv", "data.xlsx"])
+def test_conditions_are_not_read_back_as_measurements(tmp_path, name):
+    stages = [{"anneal": f"{heat} degC", "gate": "2 V", "gas": "N2"} for heat in (300, 400)]
+    curves = [Curve(voltage=V, current=AMPS, variables=stage) for stage in stages]
+    export(analyze(curves), tmp_path / name)
+    for found, written in zip(read(tmp_path / name), curves, strict=True):
+        assert (found.kind, found.temperature) == ("iv", None)
+        assert name.endswith("xlsx") or found.variables == written.variables
+
+
 def test_a_run_file_takes_the_options_like_any_other(tmp_path):
     writer = RunWriter.create(tmp_path / "run_77K.h5", HEADER)
     append_all(writer, [started()], iv_sweep(1, 20))
