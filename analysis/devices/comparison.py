@@ -32,7 +32,7 @@ def compare(devices: Sequence[Specimen], curves: Sequence[CurveResult]) -> list[
     for device in devices:
         for indices in grouped(device.indices, ranks.__getitem__):
             entry = entry_of(device.name, [curves[index] for index in indices])
-            if entry.values or entry.failure:
+            if entry.values or entry.failure or entry.was_tried:
                 cell = cells.setdefault((device.conditions, ranks[indices[0]]), [])
                 cell.append((indices[-1], entry))
             if failure_of(entry.results, FOUND_BY_THE_RUN):

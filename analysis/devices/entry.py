@@ -12,6 +12,7 @@ from ..results import CurveResult, Parameter
 from ..series.points import SAME_TEMPERATURE, same_temperatures
 
 _COMPARABLE = 5.0  # K: rooms differ by this much from day to day
+_FORWARD = 0.1  # V
 _FROM_CV = {
     "doping": "doping",
     "built_in_voltage": "built_in_voltage",
@@ -49,6 +50,11 @@ class Entry(NamedTuple):
     @property
     def sweeps(self) -> list[CurveResult]:
         return [item for item in self.results if item.curve.kind == "iv" and len(item.curve)]
+
+    @property
+    def was_tried(self) -> bool:
+        """Whether it was swept forward, and so should have given values."""
+        return any((item.polarity * item.curve.voltage > _FORWARD).any() for item in self.sweeps)
 
 
 def entry_of(name: str, results: Sequence[CurveResult]) -> Entry:

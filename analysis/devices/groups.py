@@ -16,6 +16,7 @@ from .identity import grouped, name_pattern
 from .outliers import comparable, leaky, outliers
 
 _ALL = "all"  # the group, where the devices name none and share a material
+_NO_VALUES = Notice("no_parameters", "its forward curve determines none; see its warnings")
 _MEDIAN_ERROR = math.sqrt(math.pi / 2)  # over the mean's, for a normal distribution
 # Robust spreads of the logarithm that no one process gives. 2.3 in I0 is 60 meV at 300 K.
 _WIDEST = {"saturation_current_density": 2.3, "saturation_current": 2.3, "ideality": 0.25}
@@ -43,7 +44,9 @@ def groups_of(entries: Sequence[Entry]) -> Iterator[Group]:
         unlike = _unlike(working) if name else ""
         tested = working if name and not unlike else []
         leaks = leaky(tested)
+        failures |= {entry.name: _NO_VALUES for entry in working if not entry.values}
         failures |= {device: Notice("leaky", why) for device, why in leaks.items()}
+        working = [entry for entry in working if entry.values]
         yield Group(name, working, failures, outliers(tested) | leaks, unlike)
 
 

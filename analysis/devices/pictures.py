@@ -88,7 +88,7 @@ def _curves(entry: Entry, kind: str, per_area: bool) -> Iterator[Array]:
         )
 
     # A failed device's curves are those of a contact check, or of another temperature.
-    for item in filter(is_drawn, entry.results if entry.values else ()):
+    for item in filter(is_drawn, entry.results if entry.values or not entry.failure else ()):
         curve = item.curve
         y = np.abs(curve.current) if curve.current is not None else np.asarray(curve.capacitance)
         size = entry.device.area if per_area and not curve.per_area else None

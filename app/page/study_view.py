@@ -128,7 +128,8 @@ def _foremost(rows: list[Json], methods: dict[str, MethodResult], result: Subjec
 
     def merit(row: Json) -> tuple[int, bool, bool]:
         method = methods[row["name"]]
-        return _best_values_from(method, result), bool(method.parameters), bool(method.plots)
+        has_values = bool(method.parameters) and not isinstance(result, Comparison)
+        return _best_values_from(method, result), has_values, bool(method.plots)
 
     return max(rows, key=merit, default=None)
 

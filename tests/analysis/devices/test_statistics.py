@@ -61,6 +61,12 @@ def test_a_device_that_failed_counts_against_the_yield_from_then_on():
         assert {"open: D30", "leaky: D31"} <= set(labels)
 
 
+def test_a_device_that_gives_no_values_does_not_vanish():
+    unfitted = [replace(diode("D30", leak=1e-6), best={}), replace(diode("D31"), best={})]
+    (found,) = assemble(chip() + unfitted).comparisons
+    assert [why.code for why in found.failures.values()] == ["leaky", "no_parameters"]
+
+
 def test_groups_on_different_lines_get_a_line_each():
     results = chip(6, group="Ni") + chip(6, group="Pt", offset=0.1)
     found = assemble(results).comparisons[0].methods["barrier_vs_ideality"].parameters
