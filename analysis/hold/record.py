@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
 from ...common.quantities import format_quantity
@@ -27,7 +28,7 @@ class Record:
 
     time: Array
     values: Array
-    limited: Array  # whether the source was at its compliance limit
+    limited: NDArray[np.bool_]  # whether the source was at its compliance limit
     quantity: str  # `current`, `capacitance`, or `voltage` where the current is held
     unit: str
     level: str  # what is held, such as `-1 V`
@@ -36,7 +37,7 @@ class Record:
     def __len__(self) -> int:
         return len(self.time)
 
-    def rows(self, chosen: slice | Array) -> "Record":
+    def rows(self, chosen: slice | NDArray[np.bool_ | np.intp]) -> "Record":
         columns = (self.time[chosen], self.values[chosen], self.limited[chosen])
         return Record(*columns, self.quantity, self.unit, self.level, self.stopped)
 

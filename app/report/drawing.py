@@ -146,7 +146,11 @@ def _scales(plot: Plot, marks: list[Mark]) -> tuple[Scale, Scale]:
     needed, lines, others = (
         [m.y[(m.x >= x.low) & (m.x <= x.high)] for m in kind] for kind in kinds
     )
-    lines += [mark.bars.ravel() for mark in kinds[0] if mark.bars is not None]
+    barred = [mark.bars for mark in kinds[0] if mark.bars is not None and mark.bars.size]
+    lines += [bars.ravel() for bars in barred]
+    # Values that agree within their errors must not look as if they differed.
+    shortest = (bars[:, np.argmin(np.nan_to_num(bars[1] - bars[0], nan=np.inf))] for bars in barred)
+    needed += [ends for ends in shortest if not plot.y_log or ends[1] - ends[0] < 1]
     return x, Scale.around(plot.y_label, plot.y_log, needed, lines, others)
 
 
