@@ -10,7 +10,7 @@ from ...analysis import Device
 from ...analysis.results import Window
 from ...common.documents import Section
 from ...common.errors import InputError, suggestion
-from ...common.shell import command_line
+from ...common.shell import analyze_command
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
 Edges = tuple[Text, Text]
@@ -47,13 +47,7 @@ class Choices(Section):
 
     def command(self, files: Sequence[str]) -> str:
         """To be run in the page's folder."""
-        words = ["analyze", *(f"./{f}" if f.startswith("-") else f for f in files)]
-        for name, text in self.options.items():
-            words += [f"--{name.replace('_', '-')}", text]
-        words += ["--series"] * self.series
-        for key, (low, high) in self.windows.items():
-            words += ["--window", f"{key}={low}:{high}"]
-        return command_line(*words)
+        return analyze_command(files, self.options, self.series, self.windows)
 
 
 class Changes(Section):

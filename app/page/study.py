@@ -32,7 +32,8 @@ class Study:
         with self._lock:
             self._open(files, choices.options, reread)
             if self._last is None or self._last[0] != choices:
-                self._last = choices, self._analyse(choices)
+                found = replace(self._analyse(choices), command=choices.command(files))
+                self._last = choices, found
             return self._last[1]
 
     def sources(self, files: Sequence[str], options: Mapping[str, str], reread: bool) -> list[str]:

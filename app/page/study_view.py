@@ -18,6 +18,7 @@ from ...analysis import (
     Trend,
 )
 from ...analysis.results import Plot, Trace, Window
+from ..plots import plain_figures
 from ..wording import (
     curve_names,
     curve_title,
@@ -36,6 +37,8 @@ from .figures import Json, as_measured, figure_json, is_against, method_figures,
 from .words import notices_json, values_json
 
 Subject = CurveResult | SeriesResult | Comparison | Trend
+
+_PLAIN = "plain"  # a tab beside the methods'
 
 
 def study_view(
@@ -87,7 +90,7 @@ def _title(result: Subject) -> str:
 
 
 def _subject(key: str, result: Subject, windows: Mapping[str, Window], wish: str) -> Json:
-    methods = result.methods
+    methods = result.methods | _plain(result)
     number = f"@{key.partition('-')[2]}" if isinstance(result, CurveResult) else ""
     is_series = isinstance(result, SeriesResult) and result.against == "temperature"
     rows = [
@@ -107,14 +110,26 @@ def _subject(key: str, result: Subject, windows: Mapping[str, Window], wish: str
     )
     name = shown["name"] if shown else ""
     asked = windows.get(name + number) or windows.get(name)
+    drawn = _method(methods.get(name, MethodResult()), result, asked)
+    if name == _PLAIN:
+        drawn["figures"] = [figure | {"scale": None} for figure in drawn["figures"]]
     return _summary(result) | {
         "key": key,
         "warnings": notices_json(_main_warnings(result)),
         "methods": rows,
         "method": (shown or {"values": [], "warnings": []})
-        | _method(methods.get(name, MethodResult()), result, asked)
-        | {"window_key": name + number if name and _has_windows(result) else None},
+        | drawn
+        | {
+            "window_key": name + number
+            if name not in ("", _PLAIN) and _has_windows(result)
+            else None
+        },
     }
+
+
+def _plain(result: Subject) -> dict[str, MethodResult]:
+    plots = plain_figures(result) if isinstance(result, CurveResult | SeriesResult) else ()
+    return {_PLAIN: MethodResult(plots=plots, title="Plain figures")} if plots else {}
 
 
 def _has_windows(result: Subject) -> bool:

@@ -128,7 +128,7 @@ export function showTables(subject) {
   fill(
     byId("tables"),
     tables,
-    methodsTable(subject.methods),
+    methodsTable(subject.methods.filter(({ name }) => name !== "plain")),
     tableCard("Not determined", null, subject.omitted ?? []),
     tableCard("How it was read, and what was assumed", null, subject.facts),
   );

@@ -51,6 +51,15 @@ def test_the_command_line_repeats_the_saved_analysis(client, folder, files):
     assert client.call("study", files=files)["choices"] == CHOICES
 
 
+def test_the_plain_figures_have_a_tab_without_a_window(client, files):
+    request = {"files": files, "choices": CHOICES | {"windows": {}}, "method": "plain"}
+    for subject, name in (("curve-1", "iv_linear"), ("series-1", "ideality_vs_temperature")):
+        shown = client.call("study", **request, subject=subject)["subject"]["method"]
+        assert {"iv_log", name} <= {figure["name"] for figure in shown["figures"]}
+        assert shown["window_key"] is None
+        assert not any(figure["scale"] for figure in shown["figures"])
+
+
 def test_every_method_has_a_plot_on_which_its_window_can_be_dragged(client, files):
     request = {"files": files, "choices": CHOICES | {"windows": {}}}
     for subject in ("curve-1", "series-1"):
