@@ -13,6 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..curve import Array
 
@@ -82,8 +83,8 @@ class Solution:
         return found
 
 
-def inverse(matrices: Array) -> Array:
-    return np.asarray(np.linalg.inv(matrices), dtype=float)
+def inverse(matrices: ArrayLike) -> Array:
+    return np.asarray(np.linalg.inv(np.asarray(matrices)), dtype=float)
 
 
 class _Point(NamedTuple):
