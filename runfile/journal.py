@@ -26,6 +26,7 @@ LONGEST_RECORD = 1 << 28
 
 _HEADER = struct.Struct(f"<{len(MAGIC)}s32sQ")
 _FRAME = struct.Struct("<II")
+_framed = _FRAME.pack
 _POINT, _JSON = b"P", b"J"
 _PREFIX = 5  # bytes of a point's tag and sweep number
 _FIRST_POINTS = (b"I", b"C")  # the first release's tags, under which `status` is a whole number
@@ -55,7 +56,7 @@ def record(event: Event) -> bytes:
         body = _packer(len(values))(_POINT, event.sweep, event.time, *values)
     else:
         body = _JSON + json.dumps(event.to_json(), default=_plain).encode("ascii")
-    return _FRAME.pack(len(body), crc32(body)) + body
+    return _framed(len(body), crc32(body)) + body
 
 
 def points_in(records: bytes, names: tuple[str, ...]) -> Iterator[Point]:

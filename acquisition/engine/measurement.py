@@ -61,6 +61,9 @@ class Measurement:
             self.pause()
             return self.take(levels)
         extra = _RETRIED if recoveries != station.recoveries else 0
+        if len(levels) == 1:  # as on most benches
+            self.store(station.now(), levels[0], readings[0], extra)
+            return readings
         each = (station.now() - began) / len(levels)
         for place, reading in enumerate(readings):
             self.store(began := began + each, levels[place], reading, extra)
