@@ -3,7 +3,7 @@
     python benchmarks/long_hold.py [--hours 24] [--emulated]
 
 The instrument is an instant one in this process, on a clock that never waits. `--emulated` takes
-the simulated Keithley 2400 instead, which needs about forty times as long.
+the simulated Keithley 2400 instead, which is far slower.
 """
 
 import argparse
