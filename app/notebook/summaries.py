@@ -28,7 +28,7 @@ _MOST_VALUES = 3  # in one line
 _LONGEST_TITLE = 100
 # The classes keep a notebook from taking dollar signs for mathematics.
 _FRAME = Markup('<div class="diodelab tex2jax_ignore mathjax_ignore">{}</div>')
-_LEFT = Markup('style="text-align: left"')
+_LEFT = Markup('style="text-align: left; padding-right: 1em"')
 
 
 def summary(item: Any) -> str:

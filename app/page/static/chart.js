@@ -88,7 +88,7 @@ export class Chart {
     this.#timer = null;
     const { clientWidth: width, clientHeight: height } = this.#frame;
     if (!this.#figure || !width || !height) return;
-    const { data, layout, x } = drawing(this.#figure);
+    const { data, layout, x } = drawing(this.#figure, width);
     if (this.#heldRange)
       Object.assign(layout.xaxis, { range: [...this.#heldRange], autorange: false });
     await Plotly.react(this.#canvas, data, { ...layout, width, height }, CONFIG);

@@ -7,6 +7,8 @@ export const MARGIN = { l: 64, r: 14, t: 8, b: 44 };
 
 const STRIP_SHARE = 0.26;
 const MOST_MARKERS = 250;
+const SYMBOLS = ["circle", "square", "triangle-up"]; // a new one whenever the colours repeat
+const LEGEND = { row: 19, mostRows: 5, mark: 46, letter: 6 }; // pixels, but for the rows
 const PREFIXES = { "-15": "f", "-12": "p", "-9": "n", "-6": "µ", "-3": "m", 0: "", 3: "k", 6: "M" };
 const TAKES_PREFIX = /\(([AFSΩ](?:\/cm²)?|e?V)\)$/;
 const LEAST_IN_VOLTS = 0.02; // windows are in volts, so most axes should be too
@@ -43,7 +45,7 @@ function style(trace, order, temperatures) {
   const markers = (color, symbol) => ({ mode: "markers", marker: { color, size, symbol } });
   switch (trace.role) {
     case "data":
-      return markers(own);
+      return markers(own, SYMBOLS[Math.floor(order / PALETTE.length) % SYMBOLS.length]);
     case "excluded":
       return markers(GREY);
     case "flagged":
@@ -68,9 +70,13 @@ function style(trace, order, temperatures) {
 }
 
 function plotted(figure, x, y, more) {
-  const orders = {};
+  const seen = {};
   return figure.traces.map((trace) => {
-    orders[trace.role] = (orders[trace.role] ?? -1) + 1;
+    // Points of one name, as a forward and a reverse sweep, look alike and are named once.
+    const keys = (seen[trace.role] ??= []);
+    const key = (trace.role === "data" && trace.label) || trace;
+    const isFirst = !keys.includes(key);
+    if (isFirst) keys.push(key);
     const divided = (values, axis) =>
       values.map((value) => (value === null ? null : value / axis.factor));
     return {
@@ -78,9 +84,9 @@ function plotted(figure, x, y, more) {
       y: divided(trace.y, y),
       error_y: trace.error && { array: divided(trace.error, y), thickness: 1, width: 0 },
       name: inert(trace.temperature ? `${trace.temperature.toFixed(1)} K` : trace.label),
-      showlegend: Boolean(trace.label),
+      showlegend: isFirst && Boolean(trace.label),
       hoverinfo: "x+y+name",
-      ...style(trace, orders[trace.role], figure.temperatures),
+      ...style(trace, keys.indexOf(key), figure.temperatures),
       ...more,
     };
   });
@@ -121,8 +127,18 @@ export function inLog(figure) {
   return { ...figure, y: { label, log: true }, traces: figure.traces.map(sizes) };
 }
 
-/** Also gives the x axis as it is drawn, with its `factor`. */
-export function drawing(figure) {
+/** Plotly wraps a legend into equal columns, and would push the upper rows out of the frame. */
+function legendHeight(data, width) {
+  const names = data.filter((trace) => trace.showlegend).map((trace) => trace.name);
+  const sizes = names.map((name) => LEGEND.mark + LEGEND.letter * name.length);
+  const room = width - MARGIN.l - MARGIN.r;
+  if (sizes.reduce((a, b) => a + b, 0) <= room) return LEGEND.row;
+  const columns = Math.max(Math.floor(room / Math.max(...sizes)), 1);
+  return LEGEND.row * Math.min(Math.ceil(names.length / columns), LEGEND.mostRows);
+}
+
+/** Also gives the x axis as it is drawn, with its `factor`. `width` is the frame's, in pixels. */
+export function drawing(figure, width) {
   const { strip, temperatures } = figure;
   const x = scaled(figure.x, figure.traces, "x");
   const y = scaled(figure.y, figure.traces, "y");
@@ -132,7 +148,7 @@ export function drawing(figure) {
   const layout = {
     margin: {
       ...MARGIN,
-      t: MARGIN.t + (showlegend ? 18 : 0),
+      t: MARGIN.t + (showlegend ? legendHeight(data, width) : 0),
       r: temperatures ? 62 : MARGIN.r,
       autoexpand: false,
     },
