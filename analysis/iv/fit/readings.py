@@ -52,7 +52,7 @@ def readings_around(points: Points, at: Solution, floor: float, least_floor: flo
     """`at` is a model solved at the points, and `floor` an estimate of the noise at zero bias."""
     offset = at.model.offset
     smallest = float(np.abs(at.current[min(1, points.size - 1)] - offset))
-    scale = Scale(offset, max(_LINEAR_BELOW * floor, abs(offset), 0.1 * smallest, 1e-100))
+    scale = Scale(offset, max(_LINEAR_BELOW * floor, abs(offset), smallest, 1e-100))
     expected = scale(at.current)
     misses = scale(points.current) - expected
     trend = running_median(misses, 5)
@@ -68,6 +68,8 @@ def readings_around(points: Points, at: Solution, floor: float, least_floor: flo
     parts = np.array([noise.floor, noise.relative, noise.voltage])
     sigma = np.sqrt((parts * parts) @ (sensitivity * sensitivity) + LEAST_RELATIVE**2)
     sigma *= excess if len(excess) == points.size else np.interp(voltage, voltage[calm], excess)
+    # A floor that shows in the first readings alone is too brief for the differences to find.
+    sigma[:3] = np.maximum(sigma[:3], min(np.ptp(misses[:3]) / 2, _FIRST_READINGS / 10))
     return Readings(points, scale, sigma, ~_glitches(misses, trend, sigma), noise)
 
 
