@@ -19,7 +19,7 @@ from random_diodes import Diode, draw
 
 from diodelab.analysis import Curve, analyze
 
-# How Rs drifts with the share of the largest current. Only the first two are in the fit's model.
+# How Rs drifts with the share of the largest current. The fit has no term like the fourth.
 SHAPES = (lambda x: x, lambda x: x**2, np.sqrt, lambda x: -np.expm1(-4 * x), lambda x: x**4)
 # The warnings that tell a user to doubt n. That an offset or a drift was fitted does not.
 DOUBTS = {"poor_fit", "short_exponential_range", "ambiguous_curve", "ideality_below_one"}
