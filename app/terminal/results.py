@@ -65,7 +65,8 @@ def show_analysis(analysis: "Analysis", details: bool) -> None:
 def show_warnings(analysis: "Analysis") -> None:
     """On standard error, beside numbers that go somewhere else."""
     lines = list(_gathered_warnings(list(enumerate(analysis.curves, 1))))
-    lines += (warning_line(*notice) for item in analysis.combined for notice in item.warnings)
+    notices = dict.fromkeys(notice for item in analysis.combined for notice in item.warnings)
+    lines += (warning_line(*notice) for notice in notices)
     show(console(stderr=True), *lines)
 
 
