@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, stdtrit
+from scipy.special import stdtrit
 
 from .curve import Array
 from .results import NotApplicableError
@@ -24,11 +24,6 @@ class LinearFit:
     @property
     def stderrs(self) -> Array:
         return np.sqrt(np.diag(self.covariance))
-
-    @property
-    def probability(self) -> float:
-        """Of a χ² at least this large, if the errors given were the true ones."""
-        return float(chdtrc(self.freedom, self.chi_squared)) if self.freedom else 1.0
 
     def stderr_of(self, gradient: ArrayLike) -> float:
         """The standard error of a function with this gradient in the coefficients."""

@@ -34,7 +34,7 @@ _MOST_STEPS_SHOWN = 300
 _NO_LIMIT = "Give the current limit: the most that the sample may carry, such as 1 mA."
 
 
-class Sweep(Section):
+class SweepOrder(Section):
     """The fields of one sweep, each as it was typed."""
 
     kind: str = "iv"
@@ -57,7 +57,7 @@ class Order(Section):
 
     text: str = ""
     source: str = ""  # what the text was opened from
-    sweep: Sweep | None = None
+    sweep: SweepOrder | None = None
     probe: Probe | None = None
     bench: str | None = None
     sample: str | None = None
