@@ -126,13 +126,18 @@ def floor_near_zero(voltage: Array, current: Array) -> float:
     """A first estimate of the floor, from the bends that change sign as no smooth curve's do."""
     nearest = np.abs(voltage).argsort(kind="stable")
     count = max(_NEAR_ZERO, len(voltage) // 20)
-    bends = second_differences(current[np.sort(nearest[:count])])
+    near = np.sort(nearest[:count])
+    bends = second_differences(current[near])
     if len(bends) < 3:
         return 0.0
     sizes, turns = np.abs(bends), bends[1:] * bends[:-1] < 0
     # One turn is an inflection, and two may be one glitch: then the curve's bend hides the noise.
     if np.count_nonzero(turns) < 3:
         return 0.1 * float(sizes.min())
+    # Uneven steps make turns too. A current that never wavers then hides its floor as well.
+    steps, widths = current[near[1:]] - current[near[:-1]], voltage[near[1:]] - voltage[near[:-1]]
+    if widths.max() > 1.5 * widths.min() and steps.min() * steps.max() > 0:
+        return 0.03 * float(np.abs(steps).min())
     # The factors take these two statistics of Gaussian noise to its σ.
     at_turns = 2.0 * median(np.minimum(sizes[1:], sizes[:-1])[turns])
     floor = min(at_turns, 3.1 * float(np.sort(sizes)[len(sizes) // 3]))

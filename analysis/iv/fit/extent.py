@@ -171,7 +171,8 @@ class Search:
 def shows_offset(voltage: Array, current: Array, model: Model, sweep: Screened) -> bool:
     """Only points at zero bias, in the noise or ruled by the offset tell it from the diode."""
     lowest = sorted(current[:3].tolist())[1]
-    ruled = abs(lowest - model.offset) < max(abs(model.offset), 3 * sweep.floor)
+    # A negative offset beneath positive readings may only be cancelling a shunt that is not there.
+    ruled = lowest < max(2 * model.offset, 3 * sweep.floor)
     return bool(voltage[0] < 0.5 * model.slope or ruled or lowest < 0)
 
 
