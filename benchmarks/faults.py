@@ -222,7 +222,11 @@ def _breaches(truth: sim.Truth) -> Iterator[str]:
         yield f"the sample saw {seen.voltage} V"
     if seen.temperature[0] < KELVIN[0] or seen.temperature[1] > KELVIN[1]:
         yield f"the sample saw {seen.temperature} K"
-    yield from (str(item) for item in truth.incidents if item.kind == "live_switching")
+    # A switch that loses its power drops its relays, whatever the program does.
+    cycled = {(x.time, x.instrument) for x in truth.incidents if x.detail == "power-cycle"}
+    for index, item in enumerate(truth.incidents):
+        if item.kind == "live_switching" and (item.time, item.instrument) not in cycled:
+            yield f"{item}, after {truth.incidents[:index]}"
 
 
 def _audit(stored: Run, simulation: sim.Simulation, bench: Bench, found: Trial) -> None:
