@@ -1,9 +1,9 @@
-import runpy
 import shutil
 import subprocess
 import sys
 import zipfile
 
+import diodelab
 from support.project import PACKAGES, ROOT, source_files
 
 
@@ -20,4 +20,4 @@ def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(tmp_path):
     wanted = (path for path in source_files("*") if not path.name.startswith("."))
     names = ["__init__.py", "py.typed", *(path.relative_to(ROOT).as_posix() for path in wanted)]
     assert held == {f"diodelab/{name}" for name in names}
-    assert f"-{runpy.run_path(ROOT / 'package/__init__.py')['__version__']}-" in wheel.name
+    assert f"-{diodelab.__version__}-" in wheel.name
