@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from h5py import h5a, h5d, h5f, h5g, h5l, h5p, h5s, string_dtype
+from h5py import h5a, h5d, h5f, h5g, h5l, h5p, h5s, string_dtype  # pyright: ignore
 
 from ..common.conditions import Condition
 from ..common.errors import InputError
@@ -122,7 +122,7 @@ def _texts(group: Any, name: bytes) -> list[str]:
     if storage.get_external_count() or storage.get_layout() == h5d.VIRTUAL:
         raise _altered(name)
     count = min(space.get_simple_extent_npoints(), _LAST_EVENTS)
-    values = np.empty(count, _TEXT)
+    values: Any = np.empty(count, _TEXT)
     if shape := space.shape:
         space.select_hyperslab((shape[0] - count,), (count,))
     if count:

@@ -214,7 +214,7 @@ class _Data:
 
     def seen(self, fit: Fit) -> tuple[float, float]:
         states = fit.circuit.of_states(fit.solution.trial(), self.bias, self.angular)
-        loss = np.asarray(states).real[0]
+        loss = np.real(np.asarray(states, dtype=complex))[0]
         share = (loss / np.abs(self.read)).max(axis=1)
         shown = self.table.bias[share >= 0.05 * share.max()]
         return float(shown[0]), float(shown[-1])

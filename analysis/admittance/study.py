@@ -136,10 +136,11 @@ class Study:
         frequency, label = self.table.frequency, role == "data"
         if self.by_frequency:
             rows = np.abs(bias - few(self.table.bias)[:, None]).argmin(axis=1).tolist()
-            lines = [(frequency, values[k], volts_text(bias[k])) for k in rows]
+            lines = [(frequency, values[k], volts_text(bias.item(k))) for k in rows]
         else:
             columns = few(np.arange(len(frequency))).tolist()
-            lines = [(bias, values[:, k], format_quantity(frequency[k], "Hz", 3)) for k in columns]
+            hertz: list[float] = frequency.tolist()
+            lines = [(bias, values[:, k], format_quantity(hertz[k], "Hz", 3)) for k in columns]
         return [
             Trace(x[np.isfinite(y)], y[np.isfinite(y)], "data" if label else "fit", name * label)
             for x, y, name in lines

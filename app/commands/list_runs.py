@@ -36,7 +36,7 @@ def list_runs(
 
     from ..terminal.screen import plain, tell
 
-    rows = [_HEADINGS] if runs else []
+    rows: list[tuple[str, ...]] = [_HEADINGS] if runs else []
     for run in runs:
         devices = f" ({len(run.devices)} devices)" if len(run.devices) > 1 else ""
         conditions = "; ".join(f"{key} {', '.join(each)}" for key, each in run.conditions.items())
