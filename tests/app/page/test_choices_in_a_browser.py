@@ -65,7 +65,9 @@ def test_choices_outlive_ticking_unticking_and_another_order(results):
     tab.click(tick("b"))
     expect(command).to_have_text("diodelab analyze a.csv --material n-Si")
     tab.click(tick("b"))
-    expect(command).to_contain_text("a.csv b.csv --material n-Si --series --window cheung@2=0.1V")
+    expect(command).to_contain_text(
+        "a.csv b.csv --material n-Si --window cheung@2=0.1V:0.2V --series"
+    )
 
 
 def test_two_tabs_save_and_neither_undoes_the_other(results, folder):
