@@ -1,5 +1,6 @@
 """The adapter and the bus, bare and through pyvisa-py's own GPIB and serial paths."""
 
+import sys
 from contextlib import closing
 
 import pytest
@@ -27,6 +28,7 @@ def test_pyvisa_reads_polls_triggers_and_clears(lab, visa):
     assert bench.sim.truth().energised == []
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="pyvisa-py puts COM before a socket:// port")
 def test_pyvisa_reaches_a_serial_instrument_at_7o1(lab, visa):
     address = lab("lakeshore321").sim.addresses["thermostat"]
     framing = {"baud_rate": 1200, "data_bits": 7, "parity": pyvisa.constants.Parity.odd}
