@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import NamedTuple, TypeVar
 
+from ...common.names import numbered_apart
 from ...common.quantities import ZERO_CELSIUS
 from ..curve import Curve
 from ..results import CurveResult
@@ -145,9 +146,4 @@ def _unique_titles(devices: list[tuple[str, str]]) -> list[str]:
         title if counts[title] == 1 or not source else f"{name} ({source})" if name else source
         for title, (name, source) in zip(titles, devices, strict=True)
     ]
-    counts, seen = Counter(titles), Counter[str]()
-    for index, title in enumerate(titles):
-        if counts[title] > 1:
-            seen[title] += 1
-            titles[index] = f"{title} {seen[title]}"
-    return titles
+    return numbered_apart(titles, " ")

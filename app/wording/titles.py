@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from os.path import commonprefix
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING
 
 from ...common.conditions import Condition
+from ...common.names import numbered_apart
 from ...common.quantities import format_quantity
 from .numbers import span_text, temperature_text
 from .terms import kind_name
@@ -51,12 +51,7 @@ def curve_names(curves: Sequence[Curve], separator: str = " · ", cut: bool = Tr
         _joined([row[index] for index in varied], separator) or _joined(row, separator)
         for row in rows
     ]
-    counts, seen = Counter(names), Counter[str]()
-    for index, name in enumerate(names):
-        if counts[name] > 1:
-            seen[name] += 1
-            names[index] = f"{name}{separator}sweep {seen[name]}"
-    return names
+    return numbered_apart(names, f"{separator}sweep ")
 
 
 def series_title(series: SeriesResult, separator: str = " · ") -> str:
