@@ -35,11 +35,15 @@ def probe(
     see: Callable[[Sighting], bool],
     *,
     device: str | None = None,
+    landing: bool = True,
     listeners: Iterable[Listener] = (),
     operator: Operator | None = None,
     control: Control | None = None,
 ) -> RunResult:
-    """Calls `see` after each look, until it returns False. It ends as a run does."""
+    """Calls `see` after each look, until it returns False. It ends as a run does.
+
+    `landing` says that a probe may be set down meanwhile, which takes a source with a compliance.
+    """
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         header = Header("probe", "", bench.text, {}, bench.simulation is not None)
         job = Job(setup, bench, Path(scratch, "probe.h5"), header)
@@ -49,6 +53,12 @@ def probe(
             runner.start()
             if (check := plan_contact_check(setup, (), rack, worthwhile=True)) is None:
                 raise InputError("this bench has no I-V source that can probe within these limits")
+            if landing and rack.iv and (surge := rack.iv.surge(check.settings)):
+                raise InputError(
+                    "this source has no compliance to set, so a probe that comes down under bias "
+                    f"can draw {format_quantity(surge, 'A')}. Set it down first and look once "
+                    "(--once), or raise the current limit to that if the sample can bear it"
+                )
             runner.contacts.check = check
             while see(_sighting(runner.contacts.look(device, runner.kelvin))):
                 runner.pause_if_asked()

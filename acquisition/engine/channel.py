@@ -1,10 +1,11 @@
 """The I-V or the C-V instruments, set up for one sweep."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...drivers.errors import InstrumentError
+from ...drivers.roles import IVReading
 from ..protocol.settings import SweepSettings, as_configured, role_of
 from ..protocol.setup import Limits
 from ..safety.limits import ReadingWatch
@@ -16,14 +17,22 @@ class _PausedError(Exception):
 
 
 class Channel:
-    """A role with its settings, which it takes up again after a fault or a pause."""
+    """A role with its settings, which it takes up again after a fault or a pause.
+
+    `on_the_way` sees the readings that a source without a compliance takes between levels.
+    """
 
     def __init__(
-        self, station: Station, settings: SweepSettings, limits: Limits, device: str | None
+        self,
+        station: Station,
+        settings: SweepSettings,
+        limits: Limits,
+        device: str | None,
+        on_the_way: Callable[[IVReading], None],
     ) -> None:
         self.role = role_of(settings)
         self.watch = ReadingWatch(limits)
-        self._station, self._device = station, device
+        self._station, self._device, self._on_the_way = station, device, on_the_way
         self._settings = as_configured(settings)
         self._instruments = getattr(station.rack, self.role)
         self._output = "source" if self.role == "iv" else "bias"
@@ -67,15 +76,21 @@ class Channel:
             rack.meanwhile = usual
 
     def off(self) -> None:
+        self._report_to(lambda _: None)
         self._station.attempt(self._instruments.off)
         self._station.switched(self._output, False)
         self._set_up_at = -1
 
     def _set_up(self) -> Any:
         self._station.rack.route(self.role, self._device)
+        self._report_to(self._on_the_way)
         snapshot = self._instruments.configure(self._settings)
         self._set_up_at = self._station.recoveries
         return snapshot
+
+    def _report_to(self, see: Callable[[IVReading], None]) -> None:
+        if self.role == "iv":
+            self._instruments.report_to(see)
 
     def _measure(self, levels: Sequence[Any]) -> Sequence[Any]:
         if self._set_up_at != self._station.recoveries:

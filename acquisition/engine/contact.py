@@ -13,7 +13,7 @@ from ...drivers.rack import Rack
 from ...drivers.roles import IVReading, IVSettings
 from ..protocol.setup import Sample, Setup
 from .channel import Channel
-from .continuity import BOLTZMANN, CLEAR_CURRENT, Continuity
+from .continuity import BOLTZMANN, CLEAR_CURRENT, ContactLostError, Continuity
 from .station import Station
 
 LONG_RUN = 600.0  # s
@@ -130,22 +130,32 @@ class Contacts:
     def look(self, device: str | None, kelvin: float) -> Contact:
         """Goes no further than it takes to see a diode."""
         assert self.check
-        channel = Channel(self._station, self.check.settings, self._setup.limits, device)
+        continuity = self.continuity(device)
+
+        def vet(reading: IVReading) -> None:
+            if continuity:
+                continuity.require_contact(reading, kelvin)
+
+        channel = Channel(self._station, self.check.settings, self._setup.limits, device, vet)
         channel.open()
         self._station.allow(channel.seconds(self.check.settings.span))
         pairs: list[list[IVReading]] = []
         readings = []
-        for levels in self.check.pairs():
-            pairs.append(pair := [])
-            for level in levels:
-                (reading,) = channel.measure([level])
-                channel.watch.check(reading.voltage, reading.current)
-                if not reading.status & UNUSABLE:
-                    pair.append(reading)
-                    readings.append((level, reading))
-            limited = any(r.status & Status.COMPLIANCE and _conducts(r) for r in pair)
-            if limited or _direction(pairs):
-                break
+        try:
+            for levels in self.check.pairs():
+                pairs.append(pair := [])
+                for level in levels:
+                    (reading,) = channel.measure([level])
+                    channel.watch.check(reading.voltage, reading.current)
+                    if not reading.status & UNUSABLE:
+                        pair.append(reading)
+                        readings.append((level, reading))
+                limited = any(r.status & Status.COMPLIANCE and _conducts(r) for r in pair)
+                if limited or _direction(pairs):
+                    break
+        except ContactLostError as error:
+            channel.off()
+            return Contact("open", str(error), 0, readings, kelvin)
         channel.off()
         return Contact(*_judge(pairs, self.check, kelvin), _direction(pairs), readings, kelvin)
 
@@ -154,7 +164,7 @@ class Contacts:
         said = f"contact check{f' of {device}' if device else ''}: {contact.seen}"
         if contact.state not in ("well", "silent"):
             raise DiodelabError(
-                f"{said}. Put it right and resume; "
+                f"{said}{'' if said.endswith('?') else '.'} Put it right and resume; "
                 "if the sample is meant to be so, start again with 'contact_check: false'"
             )
         if contact.state == "silent" or device not in self.well:
@@ -163,6 +173,7 @@ class Contacts:
         if any(abs(reading.current) > CLEAR_CURRENT for _, reading in contact.readings):
             self.well[device] = contact.kelvin
         if continuity := self.continuity(device):
+            continuity.forward = contact.direction
             for _, reading in contact.readings:
                 continuity.note_current(reading, contact.kelvin)
 

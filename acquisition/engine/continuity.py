@@ -47,6 +47,7 @@ class Continuity:
         self._currents: dict[tuple[bool, int], tuple[float, float, float, int]] = {}
         # frequency → the smallest |Y|/ω, its temperature, and the lowest and highest bias
         self._admittances: dict[float, tuple[float, float, float, float]] = {}
+        self.forward = 0  # the sign of the voltage at which a contact check saw it conduct
         self._floor = OPEN_CURRENT
         self._sweep = 0
         self._noted = _NOTHING_NOTED  # the currents of the latest octave, and its lowest voltage
@@ -81,22 +82,30 @@ class Continuity:
                     self.check_admittance(CVReading(*reading), kelvin)
 
     def check_current(self, reading: IVReading, kelvin: float) -> None:
-        voltage, current, status = reading
+        voltage, current, _ = reading
         low, high, least = self._noted
         if low < current < high and voltage / least >= 1:  # as for nearly every point
             return
         if abs(current) >= self._floor:
             self.note_current(reading, kelvin)
-        elif self._is_driven(voltage, status) and (
-            expected := self._least_current(voltage, kelvin)
-        ) > self._contradiction(current):
-            evidence = (
-                f"no current flows at {format_quantity(voltage, 'V', 3)}, "
-                f"where {format_quantity(expected, 'A', 3)} or more flowed before"
-            )
-            if expected > CLEAR_CURRENT and self._is_forward(voltage > 0):
-                raise ContactLostError(evidence)
-            self._suspicion = self._suspicion or evidence  # or the room's light has gone out
+        else:
+            doubt = self.require_contact(reading, kelvin)
+            self._suspicion = self._suspicion or doubt
+
+    def require_contact(self, reading: IVReading, kelvin: float) -> str | None:
+        """Raises if a forward current has vanished. Gives the evidence, if another one has."""
+        voltage, current, status = reading
+        if abs(current) >= self._floor or not self._is_driven(voltage, status):
+            return None
+        if not (expected := self._least_current(voltage, kelvin)) > self._contradiction(current):
+            return None
+        evidence = (
+            f"no current flows at {format_quantity(voltage, 'V', 3)}, "
+            f"where {format_quantity(expected, 'A', 3)} or more flowed before"
+        )
+        if expected > CLEAR_CURRENT and self._is_forward(voltage > 0):
+            raise ContactLostError(evidence)
+        return evidence  # the room's light may have gone out
 
     def check_unreached(self, level: float, reading: IVReading, kelvin: float) -> None:
         """For an unusable reading: a current source in an open circuit goes to its own limit."""
@@ -110,6 +119,8 @@ class Continuity:
         return abs(voltage) > CLEAR_VOLTAGE and (limited or not self._sources_current)
 
     def _is_forward(self, positive: bool) -> bool:
+        if self.forward:
+            return positive == (self.forward > 0)
         key = max(self._currents, key=lambda key: key[1], default=None)
         return key is not None and key[0] == positive and self._currents[key][1] > FORWARD_CURRENT
 

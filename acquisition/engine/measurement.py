@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ...common.status import UNUSABLE, Status
+from ...drivers.roles import IVReading
 from ..protocol.settings import SweepSettings, as_configured, source_of
 from ..safety.limits import goes_singly
 from .channel import Channel
@@ -27,7 +28,7 @@ class Measurement:
         self, runner: Runner, settings: SweepSettings, layout: Layout, label: str, points: int
     ) -> None:
         self.settings = settings
-        self.channel = Channel(runner.station, settings, runner.limits, runner.device)
+        self.channel = Channel(runner.station, settings, runner.limits, runner.device, self._vet)
         self._runner, self._station, self._climate = runner, runner.station, runner.climate
         self._continuity = runner.contacts.continuity(runner.device)
         self._long_delay = settings.delay - as_configured(settings).delay
@@ -100,6 +101,11 @@ class Measurement:
             self.wait_until(station.now() + self._long_delay)
             if disturbed := station.control.paused:
                 self.pause()
+
+    def _vet(self, reading: IVReading) -> None:
+        if self._continuity:
+            self._continuity.check_current(reading, self._climate.kelvin)
+        self.channel.watch.check(reading.voltage, reading.current)
 
     def _store_iv(
         self, now: float, level: Any, reading: Any, extra: int, more: Values = ()

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from ...common.quantities import format_quantity
 from ...drivers.rack import Rack
-from ...drivers.roles import SweepRole
+from ...drivers.roles import IVSettings, SweepRole
 from ..engine import chip
 from ..engine.continuity import ContactLostError
 from ..engine.measurement import Measurement
@@ -72,6 +73,11 @@ class Driving(Action):
             yield (
                 f"The compliance on line {self.scope.line} allows more "
                 "than the power limit; the run stops at the first reading beyond it."
+            )
+        if isinstance(iv := self.settings, IVSettings) and rack.iv and (surge := rack.iv.surge(iv)):
+            yield (
+                "The source has no compliance to set. A breakdown, or a lifted probe that "
+                f"comes down, can draw up to {format_quantity(surge, 'A')}."
             )
 
 

@@ -114,7 +114,7 @@ def probe(
     with chosen as ready, suppress(*[RunInterrupted] * live):
         if live:
             tell("Probing until Ctrl-C. Each change is shown.", "dim")
-        probing.probe(setup, ready, see, device=device)
+        probing.probe(setup, ready, see, device=device, landing=live)
     tell(f"Done; {ALL_OFF}.", "dim")
     if not (seen and seen[0].forward):
         raise typer.Exit(1)

@@ -29,7 +29,6 @@ class Keithley617(DdcDriver[BusEntry]):
     most_volts = volts_range = VOLT_RANGES[-1]
     input_ohms = 2e14
     volts_noise = 2e-4
-    most_current = 2e-3
 
     _settings: Mapping[str, int] = {}
 
@@ -43,6 +42,9 @@ class Keithley617(DdcDriver[BusEntry]):
 
     def read_volts(self) -> float:
         return self.reading("DCV", READING_SECONDS)
+
+    def most_current(self, reach: float, compliance: float) -> float:
+        return 2e-3
 
     def source_step(self, reach: float) -> float:
         return 0.05

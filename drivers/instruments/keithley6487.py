@@ -21,10 +21,13 @@ class Keithley6487(Keithley6514, Interlocked[BusEntry]):
     energises = True
     source_volts = max(SOURCE_STEPS)
     unlocked_volts = 10.0
-    most_current = LIMITS[-1]
     reply_characters = 20
 
     _reach = 0.0
+
+    def most_current(self, reach: float, compliance: float) -> float:
+        limits = LIMITS if reach <= 10 else LIMITS[:-1]
+        return next((limit for limit in limits if limit >= HEADROOM * compliance), limits[-1])
 
     def source_step(self, reach: float) -> float:
         return SOURCE_STEPS[_source_range(reach)]
@@ -32,10 +35,8 @@ class Keithley6487(Keithley6514, Interlocked[BusEntry]):
     def set_up_amps(self, reach: float, settings: IVSettings) -> Snapshot:
         size = smallest_range(AMP_RANGES, settings.fixed_range) if settings.fixed_range else None
         found = dict(self._set_up("CURR", Range(AMP_RANGES[0]), size, settings)[self.name])
-        limits = LIMITS if reach <= 10 else LIMITS[:-1]
-        enough = (limit for limit in limits if limit >= HEADROOM * settings.compliance)
-        self._reach, self.most_current = reach, next(enough, limits[-1])
-        source = {":SOUR:VOLT:RANG": _source_range(reach), ":SOUR:VOLT:ILIM": self.most_current}
+        self._reach, limit = reach, self.most_current(reach, settings.compliance)
+        source = {":SOUR:VOLT:RANG": _source_range(reach), ":SOUR:VOLT:ILIM": limit}
         found |= self.apply({":FORM:ELEM": "READ", **source, ":SOUR:VOLT": 0.0, OUTPUT: False})
         self._vital = {**self._vital, **source}
         self.require_interlock(reach)  # it tells only on a range that needs the interlock

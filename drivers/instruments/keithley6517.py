@@ -34,11 +34,13 @@ class Keithley6517(Keithley6514):
     roles = ("voltmeter", "sourcing_ammeter")
     energises = True
     source_volts = max(SOURCE_STEPS)
-    most_current = 10e-3
     reply_characters = 62
 
     def read_volts(self) -> float:
         return self._reading("VDC")
+
+    def most_current(self, reach: float, compliance: float) -> float:
+        return 10e-3 if reach <= 100 else 1e-3
 
     def source_step(self, reach: float) -> float:
         return SOURCE_STEPS[100.0 if reach <= 100 else 1000.0]
@@ -47,7 +49,6 @@ class Keithley6517(Keithley6514):
         size = smallest_range(AMP_RANGES, settings.fixed_range) if settings.fixed_range else None
         found = dict(self._set_up("CURR", Range(AMP_RANGES[0]), size, settings)[self.name])
         step = self.source_step(reach)
-        self.most_current = 10e-3 if reach <= 100 else 1e-3
         source = {
             ":SOUR:VOLT:RANG": smallest_range(tuple(SOURCE_STEPS), reach, 1.0),
             ":SOUR:VOLT:LIM": step * max(math.ceil(reach / step - 1e-6), 1),

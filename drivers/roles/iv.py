@@ -1,6 +1,7 @@
 """The I-V role: forces a voltage or a current, and measures both."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -41,6 +42,16 @@ class ExtendedIV(IVReading, Extended):
 
 
 class IVRole(SweepRole[IVSettings, float, IVReading]):
+    def surge(self, settings: IVSettings) -> float | None:
+        """The current that a sudden contact can draw, if that is beyond the sample's limit."""
+        most = getattr(self.sweeper, "most_current", lambda _: 0.0)(self._own(settings))
+        return most if most > settings.envelope.current * _ROUNDING else None
+
+    def report_to(self, see: Callable[[IVReading], None]) -> None:
+        """`see` gets the readings taken between levels, and stops the way there by raising."""
+        if report_to := getattr(self.sweeper, "report_to", None):
+            report_to(see if self._sign > 0 else lambda reading: see(self._reversed(reading)))
+
     def _breaches(self, settings: IVSettings) -> list[str]:
         if settings.source == "voltage":
             current = settings.compliance

@@ -80,8 +80,7 @@ class Ammeter(Protocol):
 class SourcingAmmeter(Ammeter, Protocol):
     """With a voltage source of its own, which has no compliance to set."""
 
-    @property
-    def most_current(self) -> float:
+    def most_current(self, reach: float, compliance: float) -> float:
         """Where the source is believed to give way by itself."""
         ...
 

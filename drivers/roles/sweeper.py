@@ -35,6 +35,8 @@ class Sweeper(Protocol[Settings, Level, Reading]):
     - `moves_blindly = True` promises that `move_to` cannot switch on an output that is off, so that
       a ramp to zero may be tried after a fault.
     - `forces_voltage = False` says that it reaches a voltage only by searching with a current.
+    - `most_current(settings)` is what it can deliver, if it keeps the compliance only by stepping.
+      It then shows each reading that it steps on from to the function given to `report_to(see)`.
     - `spread(settings, levels)` is as in `SweepRole`, if its time depends on the sample.
     - `columns` gives the name and unit of each further value, which an `Extended` reading holds.
     - `discharge()` empties its capacitors, before anything is switched.

@@ -5,7 +5,7 @@ shows to be safe, and is held where one more step would take the current past th
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from statistics import fmean
 
@@ -13,7 +13,7 @@ from ....common.clock import Clock
 from ....common.status import Status
 from ..iv import IVReading, IVSettings
 from ..meters import SourcingAmmeter
-from ..sweeper import BATCH_SECONDS, Snapshot, volts
+from ..sweeper import Snapshot, volts
 from .stepping import LEAST_CURRENT, safe_step, settled
 
 NOISE = (5e-14, 2e-3)  # between two readings of a steady current: in A, and as a share
@@ -26,6 +26,7 @@ class VoltageDrive:
     def __init__(self, meter: SourcingAmmeter, title: str, clock: Clock, forward: int) -> None:
         self._forward = forward
         self._meter, self._title, self._clock = meter, title, clock
+        self._report: Callable[[IVReading], None] = lambda _: None
 
     def objections(self, settings: IVSettings, levels: Sequence[float]) -> list[str]:
         who = f"the {self._title}"
@@ -39,8 +40,7 @@ class VoltageDrive:
 
     def seconds(self, settings: IVSettings, levels: Sequence[float]) -> float:
         set_up, _, verifying, _ = self._meter.timing(settings)
-        batches = math.ceil(len(levels) / self.batch_size(settings))
-        points = len(levels) * self._point_seconds(settings) + batches * verifying
+        points = len(levels) * (self._point_seconds(settings) + verifying)
         return set_up + points + self._stepping_seconds(settings, levels, TYPICAL_SHARES)
 
     def spread(self, settings: IVSettings, levels: Sequence[float]) -> tuple[float, float]:
@@ -51,13 +51,19 @@ class VoltageDrive:
         return least - typical, most - typical
 
     def batch_size(self, settings: IVSettings) -> int:
-        return max(1, int(BATCH_SECONDS / self._point_seconds(settings)))
+        return 1
+
+    def most_current(self, settings: IVSettings) -> float:
+        return self._meter.most_current(max(map(abs, settings.span)), settings.compliance)
+
+    def report_to(self, see: Callable[[IVReading], None]) -> None:
+        self._report = see
 
     def configure(self, settings: IVSettings) -> Snapshot:
         reach = max(map(abs, settings.span))
         snapshot = self._meter.set_up_amps(reach, settings)
         self._settings, self._step = settings, self._meter.source_step(reach)
-        self._limit = min(settings.compliance, OWN_LIMIT * self._meter.most_current)
+        self._limit = min(settings.compliance, OWN_LIMIT * self.most_current(settings))
         self._count, self._current, self._steady = 0, 0.0, True  # the voltage counts in steps
         self._growth = 2.0  # of the current over one more step
         return snapshot
@@ -108,10 +114,16 @@ class VoltageDrive:
             target = math.trunc(level / self._step)
         if target * self._count < 0:
             self._move(0)
-        self._move(self._towards(target))
-        while (count := self._towards(target)) != self._count:
-            self._move(count)
+        self._go_on(target)
+        while self._towards(target) != self._count:
+            self._go_on(target)
         return target
+
+    def _go_on(self, target: int) -> None:
+        """A lifted probe passes no current, which must not be taken for room to climb."""
+        if abs(target) >= abs(self._count) > 0 and self._steady and math.isfinite(self._current):
+            self._report(IVReading(self._voltage(self._count), self._current, Status.OK))
+        self._move(self._towards(target))
 
     def _point(self, level: float) -> IVReading:
         settings, target = self._settings, self._approach(level)
