@@ -135,6 +135,8 @@ class Contacts:
         def vet(reading: IVReading) -> None:
             if continuity:
                 continuity.require_contact(reading, kelvin)
+            if abs(reading.voltage) > VOLTAGES[0]:  # nearer to zero it is a short, and named so
+                channel.watch.check(reading.voltage, reading.current)
 
         channel = Channel(self._station, self.check.settings, self._setup.limits, device, vet)
         channel.open()

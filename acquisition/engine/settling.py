@@ -14,6 +14,7 @@ LIMIT_MARGIN = 0.1  # K, a controller's last digit
 WARMEST_ROOM = 305.0  # K
 DEAF_SECONDS = 120.0  # at full power, with no answer from the sensor
 DEAF_RISE = 0.15  # K
+SAMPLE_LAG = 20.0  # s; assumed, of a sample that has no thermometer of its own
 
 
 class Stillness:
@@ -37,6 +38,21 @@ class Stillness:
         times, *thermometers = zip(*window, strict=True)
         slopes = (statistics.linear_regression(times, kelvins).slope for kelvins in thermometers)
         return all(abs(slope) <= rule.max_drift for slope in slopes)
+
+
+class Lag:
+    """How far a sample that follows the control sensor with `SAMPLE_LAG` is still behind it."""
+
+    def __init__(self) -> None:
+        self.kelvin = 0.0
+        self._last: tuple[float, float] | None = None
+
+    def follow(self, now: float, control: float) -> None:
+        then, before = self._last or (now, control)
+        if (lags := (now - then) / SAMPLE_LAG) > 0:  # exact for a steady change in between
+            kept = math.exp(-lags)
+            self.kelvin = self.kelvin * kept + (control - before) * (1 - kept) / lags
+        self._last = now, control
 
 
 def in_band(kelvin: float, setpoint: float, within: float) -> bool:

@@ -11,13 +11,14 @@ from ...drivers.roles import TemperatureReading, Thermostat
 from ...runfile.events import NAN, Settling, TemperatureRead
 from ..protocol.setup import SettleRule, Setup
 from .control import TICK_SECONDS
-from .settling import Stillness, ThermalWatch, in_band
+from .settling import SAMPLE_LAG, Lag, Stillness, ThermalWatch, in_band
 from .station import Station
 
 WAITING_INTERVAL = 2.0  # s between readings, with nothing else to do
 MEASURING_INTERVAL = 10.0  # and at least this during a sweep
 MEASURING_SHARE = 0.04  # of a sweep's time that may go on a slow controller's readings
 THERMOMETERS_AGREE = 5.0  # K; more than a cryostat's own gradient
+LAG_TOLD = 1.0  # K; the lag is only assumed, so less is not worth a warning
 JUMP = 3.0  # K between two readings; a larger change is read again before it is believed
 
 
@@ -45,6 +46,7 @@ class Climate:
         self._station = station
         self._thermostat = station.rack.thermostat
         self._watch = ThermalWatch(setup.limits.temperature)
+        self._lag, self._behind = Lag(), 0.0  # and where it stood when the sweep began
         self._stated = setup.sample.temperature
         self._target: tuple[float, float | None] | None = None
         self._last: TemperatureReading | None = None
@@ -102,6 +104,7 @@ class Climate:
             self._read()
         self.refresh()
         self._span, self._strayed = (self.kelvin, self.kelvin), bool(self.status)
+        self._behind = abs(self._lag.kelvin)
         if fault := self._watch.outside(self.kelvin):
             raise fault
 
@@ -130,6 +133,9 @@ class Climate:
         if self._strayed or high - low > 2 * goal.rule.within + 1e-9:
             band = f"{goal.rule.within:g} K of {goal.setpoint:g} K"
             return {"temperature_drift": f"{measured}, not within {band}"}
+        if self._behind > max(goal.rule.within, LAG_TOLD):
+            lag = f"a sample that takes {SAMPLE_LAG:g} s to follow was {self._behind:.1f} K off"
+            return {"sample_may_lag": f"{measured}, while {lag}; give 'settle' a longer 'for'"}
         return {}
 
     def poll(self, older_than: float | None = None) -> None:
@@ -242,6 +248,8 @@ class Climate:
         if fault := self._watch.fault(now, reading):
             raise fault
         self._watch.accept(now, reading)
+        if self.automatic and reading.sample is None:
+            self._lag.follow(now, reading.control)
         self._last, self._read_at = reading, began
         self.kelvin = reading.sample or reading.control
         self.status = 0 if self._in_band(reading) else Status.OFF_TEMPERATURE.value

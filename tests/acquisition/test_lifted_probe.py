@@ -55,9 +55,17 @@ def test_nor_does_the_contact_check_of_a_resumed_run_climb(rig, at_event, levels
 def test_a_limit_that_is_passed_between_two_levels_cuts_the_output(rig, at_event, levels):
     lab = rig(instruments="keithley6517")
     at_event("point", 6, lambda: (lab.sim.inject("short"), levels.clear()))
-    with pytest.raises(RunFailedError, match="beyond the limit of -?5 mA"):
+    with pytest.raises(RunFailedError, match=r"beyond the limit of -?5 mA"):
         lab.run(UP, head=HEAD)
     assert len(levels) == 1
+
+
+def test_so_does_a_probe_that_lands_in_the_first_contact_check(rig, levels, before):
+    lab = rig("probe:for=100s", instruments="keithley6517")
+    before(VoltageDrive, "_move", lambda *_: levels[-1:] > [0.5] and lab.sim._link.sleep(100))
+    with pytest.raises(RunFailedError, match=r"beyond the limit of 5 mA"):
+        lab.run(UP, head=HEAD)
+    assert levels[-1] == max(levels)
 
 
 @pytest.mark.parametrize(

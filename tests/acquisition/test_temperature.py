@@ -156,3 +156,14 @@ def test_a_sample_thermometer_is_stored_and_held_against_the_controllers(rig, mo
     (sweep,) = lab.stored.sweeps
     assert set(sweep.columns["temperature"]) == {305.0}
     assert list(sweep.flags) == ["thermometers_differ"]
+
+
+@pytest.mark.parametrize(("dwell", "flags"), [(0, ["sample_may_lag"]), (60, [])])
+def test_a_dwell_too_short_for_the_sample_to_follow_is_flagged(rig, dwell, flags):
+    lab = rig(instruments=["keithley2400", "lakeshore331"])
+    settle = f"{{within: 3 K, for: {dwell} s, drift: 100 K/min}}"
+    lab.run(f"{{temperatures: 320 K, rate: 20 K/min, settle: {settle}, steps: [{IV}]}}")
+    (sweep,) = lab.stored.sweeps
+    first = lab.sim.readings()[-len(sweep)]
+    assert (abs(sweep.columns["temperature"][0] - first.kelvin) > 3) == bool(flags)
+    assert list(sweep.flags) == flags
