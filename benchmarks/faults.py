@@ -34,6 +34,7 @@ from diodelab.common.simulation_link import SimulationLink
 from diodelab.common.status import UNUSABLE, Status
 from diodelab.runfile.reader import load_run
 from diodelab.runfile.record import Run, Sweep
+from diodelab.sim.truth import Extremes
 
 
 class Bench(NamedTuple):
@@ -88,7 +89,9 @@ class Trial:
     points: int = 0
     superseded: int = 0  # readings with the probe lifted, in sweeps that were taken again
     flagged: int = 0  # and in sweeps that stand, with a warning, once retries have run out
+    lagging: int = 0  # wrong readings in sweeps that carry `sample_may_lag`
     problems: list[str] = field(default_factory=list)
+    out_of_reach: list[str] = field(default_factory=list)  # limits passed, with no means to act
 
 
 def trial(seed: int, folder: Path) -> Trial:
@@ -105,7 +108,7 @@ def trial(seed: int, folder: Path) -> Trial:
         Operator(folder.resolve(), simulation, found, 2 + len(bench.steps)).finish(chance)
         truth = simulation.truth()
         found.faults.update(item.detail for item in truth.incidents if item.kind == "fault")
-        found.problems += _breaches(truth)
+        found.problems += _live_switching(truth)
         if (folder / FILE).exists():
             _audit(load_run(folder / FILE), simulation, bench, found)
     return found
@@ -120,6 +123,7 @@ class Operator:
     found: Trial
     sweeps: int  # planned
     points: int = 0  # stored so far, as far as the runs knew
+    passed: set[str] = field(default_factory=set)  # the limits that the sample has been beyond
 
     def finish(self, chance: random.Random) -> None:
         file, simulation = self.folder / FILE, self.simulation
@@ -156,7 +160,7 @@ class Operator:
         self.found.mishaps[f"then {how}"] += 1
 
     def _type(self, *words: str, mishap: mishaps.Mishap | None = None) -> int | None:
-        standing = self._alarms()
+        standing, before = self._alarms(), self.simulation.truth()
         status, said, points, struck = mishaps.command(self.folder, *words, mishap=mishap)
         if status == 130 and not struck:  # a real signal, which the run took for its own
             raise KeyboardInterrupt
@@ -167,6 +171,7 @@ class Operator:
         if standing and words != ("off",):
             self._check("alarm shown", "MAY STILL BE ON" in said, context)
         self._check_bench(said, status, context)
+        self._check_limits(before, context)
         self._check_data(said, complete=status == 0 and words != ("off",), context=context)
         return status
 
@@ -180,6 +185,31 @@ class Operator:
             told = status == 9 or "MAY STILL BE ON" in said  # after a power cut, nobody can tell
             on_page = f"simulated {name} " in standing
             self._check("left on, with an alarm", told and on_page, f"{name}, after {context}")
+
+    def _check_limits(self, before: sim.Truth, context: str) -> None:
+        """Nothing can guard an output that is on while the PC is off or its cable is dead.
+
+        Nor can a source without a compliance tell a lifted probe from a high barrier at first.
+        """
+        after = self.simulation.truth()
+        left_on = {*before.energised, *after.energised}
+        for limit, seen in _breaches(after.extremes):
+            if limit not in self.passed:
+                self.passed.add(limit)
+                sources, blind = left_on - {"thermostat"}, self._began_blind(after)
+                excused = "thermostat" in left_on if limit == "temperature" else sources or blind
+                words = f"the sample saw {seen}, with {sorted(left_on)} left on"
+                if excused:
+                    self.found.out_of_reach.append(words + ", and a lifted probe" * blind)
+                else:
+                    self.found.problems.append(f"{words}; {context}")
+
+    def _began_blind(self, truth: sim.Truth) -> bool:
+        """Whether a probe lifted before a contact check had seen the diode, with no compliance."""
+        lifted = min((x.time for x in truth.incidents if x.detail == "probe"), default=math.inf)
+        earlier = [x.current for x in self.simulation.readings() if x.time < lifted]
+        stepping = re.search("6517|6487", self.simulation.bench_text)
+        return bool(stepping) and lifted < math.inf and max(earlier, default=0.0) < 1e-4
 
     def _check_data(self, said: str, complete: bool, context: str) -> None:
         file = self.folder / FILE
@@ -214,14 +244,17 @@ def _finished_sweeps(file: Path) -> int:
         return len({sweep["step"] for sweep in sweeps if sweep["outcome"] == "complete"})
 
 
-def _breaches(truth: sim.Truth) -> Iterator[str]:
-    seen, slack = truth.extremes, 1.002  # a source's own accuracy
+def _breaches(seen: Extremes) -> Iterator[tuple[str, str]]:
+    slack = 1.002  # a source's own accuracy
     if seen.current > CURRENT * slack:
-        yield f"the sample saw {seen.current:g} A"
+        yield "current", f"{seen.current:g} A"
     if seen.voltage[0] < VOLTAGE[0] * slack or seen.voltage[1] > VOLTAGE[1] * slack:
-        yield f"the sample saw {seen.voltage} V"
+        yield "voltage", f"{seen.voltage} V"
     if seen.temperature[0] < KELVIN[0] or seen.temperature[1] > KELVIN[1]:
-        yield f"the sample saw {seen.temperature} K"
+        yield "temperature", "{:.1f} to {:.1f} K".format(*seen.temperature)
+
+
+def _live_switching(truth: sim.Truth) -> Iterator[str]:
     # A switch that loses its power drops its relays, whatever the program does.
     cycled = {(x.time, x.instrument) for x in truth.incidents if x.detail == "power-cycle"}
     for index, item in enumerate(truth.incidents):
@@ -243,6 +276,8 @@ def _audit(stored: Run, simulation: sim.Simulation, bench: Bench, found: Trial) 
                 found.superseded += 1
             elif lifted and "contact_doubtful" in sweep.flags:
                 found.flagged += 1
+            elif "sample_may_lag" in sweep.flags:
+                found.lagging += 1
             else:
                 found.problems.append(f"sweep {sweep.number} {sweep.flags} holds {point}")
 
@@ -296,7 +331,7 @@ def main() -> int:
     with ProcessPoolExecutor(options.jobs) as pool:
         for done in (pool.map if options.jobs > 1 else map)(_in_a_folder, seeds):
             trials.append(done)
-            for problem in done.problems[:3]:
+            for problem in done.problems[:3] + [f"out of reach: {x}" for x in done.out_of_reach]:
                 print(f"seed {done.seed}: {problem}", flush=True)
             if len(trials) % 50 == 0:
                 _report(trials)
@@ -317,6 +352,8 @@ def _report(trials: list[Trial]) -> None:
     print(f"readings checked: {sum(done.points for done in trials)}")
     print(f"  with a lifted probe, and taken again: {sum(done.superseded for done in trials)}")
     print(f"  with a lifted probe, and kept with a warning: {sum(done.flagged for done in trials)}")
+    print(f"  wrong, with the warning of a lagging sample: {sum(done.lagging for done in trials)}")
+    print(f"runs past a limit, out of reach: {sum(bool(done.out_of_reach) for done in trials)}")
     print(f"runs with a false claim or a wrong reading, unfinished or past a limit: {len(failed)}")
     sys.stdout.flush()
 
