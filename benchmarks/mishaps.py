@@ -96,7 +96,7 @@ def _carry_out(folder: Path, words: list[str], mishap: Mishap | None) -> int:
         stack.enter_context(contextlib.redirect_stderr(said))
         patch(logging.root, "handlers", [])
         patch(tempfile, "tempdir", str(folder))
-        patch(guardian, "_start_detached", ThreadGuardian)
+        patch(guardian, "start_detached", ThreadGuardian)
         patch(Document, "parse", _parse_once)
         patch(typer.main, "get_command", _build_once)
         patch(RunWriter, "append", append_and_strike)

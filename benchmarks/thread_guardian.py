@@ -13,16 +13,15 @@ from diodelab.acquisition.safety import guardian, guardian_process
 
 
 class ThreadGuardian:
-    """Stands in for `guardian._start_detached`, and for the process that it gives."""
+    """Stands in for `guardian.start_detached`, and for the process that it gives."""
 
-    def __init__(self) -> None:
+    def __init__(self, module: str) -> None:
         (orders, to_guardian), (from_guardian, answers) = os.pipe(), os.pipe()
         self.stdin, self.stdout = os.fdopen(to_guardian, "wb"), os.fdopen(from_guardian, "rb")
-        self._thread = threading.Thread(target=self._guard, args=(orders, answers), daemon=True)
-        self._thread.start()
+        threading.Thread(target=self._guard, args=(orders, answers), daemon=True).start()
 
-    def wait(self, timeout: float) -> None:
-        self._thread.join(timeout)
+    def poll(self) -> None:
+        """There is no process to reap."""
 
     def _guard(self, orders: int, answers: int) -> None:
         try:

@@ -10,12 +10,10 @@ import json
 import math
 import os
 import secrets
-import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any, Self
 
 from ...common.errors import DiodelabError
@@ -23,6 +21,7 @@ from ...drivers.link.adapter import Route
 from ...drivers.link.cabling import Cabling
 from ...drivers.link.ports import Port
 from ..engine.job import Job
+from .detached import start_detached
 from .locks import HANDOVER_SECONDS, is_private, reserved
 
 START_SECONDS = HANDOVER_SECONDS + 60.0  # a cold start on an old PC is slow
@@ -68,7 +67,7 @@ class Guardian:
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as held:
             held.enter_context(reserved(self._bench))
-            self._process = _start_detached()
+            self._process = start_detached(f"{__package__}.guardian_process")
             held.callback(self._leave)
             self._listener.start()
             self._send(json.dumps(self._orders))
@@ -134,9 +133,8 @@ class Guardian:
         self._send("leave")
         with contextlib.suppress(OSError):
             self._process.stdin.close()
-        with contextlib.suppress(subprocess.TimeoutExpired):  # it may go on trying without us
-            self._process.wait(LEAVE_SECONDS)
-            self._listener.join(1.0)
+        self._listener.join(LEAVE_SECONDS)  # it may go on trying without us
+        self._process.poll()
 
 
 class _GatedCabling(Cabling):
@@ -161,17 +159,3 @@ class _GatedCabling(Cabling):
         for port in self._ports.values():
             with contextlib.suppress(Exception):  # the back ends raise anything
                 port.close()
-
-
-def _start_detached() -> subprocess.Popen[bytes]:
-    """Beyond the reach of Ctrl-C, of a closed terminal, and of a kill aimed at our group."""
-    # -P: a file of the user's in the working folder must not shadow a module.
-    command = [sys.executable, "-P", "-m", f"{__package__}.guardian_process"]
-    start = partial(subprocess.Popen[bytes], command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    if sys.platform != "win32":
-        return start(start_new_session=True)
-    apart = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-    try:
-        return start(creationflags=apart | subprocess.CREATE_BREAKAWAY_FROM_JOB)
-    except OSError:  # our job object lets no process leave it
-        return start(creationflags=apart)

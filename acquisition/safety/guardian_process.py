@@ -42,7 +42,6 @@ class Watch:
         self._private, self._switch_off = switch_off is None, switch_off or dict
         self._file = Path(orders["run_file"])
         self._on_guard = self._hung = False
-        self._parent = os.getppid()
         self._deadline = math.inf
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._released = threading.Event()
@@ -54,8 +53,6 @@ class Watch:
             try:
                 word, _, number = self._lines.get(timeout=POLL_SECONDS).partition(b" ")
             except queue.Empty:
-                if os.getppid() != self._parent:  # a forked child can keep the pipe open
-                    return "died"
                 if time.monotonic() > self._deadline and not self._hung:
                     self._intervene()
                 continue

@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 
 import kills
+import psutil
 import pytest
 
 from diodelab import acquisition, sim
@@ -17,11 +18,11 @@ from diodelab.acquisition.safety.guardian import Guardian
 from diodelab.acquisition.safety.locks import reserved
 from diodelab.common.errors import InputError
 from diodelab.runfile.reader import load_run
-from support.project import start
+from support.project import frozen, start
 from support.runs import HEADER
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
+TOUCH = [sys.executable, "-c", "open('told', 'w')"]
+ON_FAILURE = f"on_failure: {json.dumps(TOUCH)}\n"
 SLOW = """
 name: Slow
 limits: {current: 20 mA, voltage: [-3 V, 1 V], temperature: [77 K, 450 K]}
@@ -69,11 +70,26 @@ def becomes_true(condition):
     return condition()
 
 
-@posix_only
-def test_the_guardian_outlives_the_whole_process_group_and_runs_the_command(measuring, tmp_path):
-    touch = [sys.executable, "-c", "open('told', 'w')"]
-    process, simulation = measuring(f"on_failure: {json.dumps(touch)}\n")
+def kill_the_group(process):
+    if sys.platform == "win32":
+        pytest.skip("Windows kills no process group")
     os.killpg(process.pid, signal.SIGKILL)
+
+
+def kill_the_tree(process):
+    """As an editor's Stop button and `taskkill /T` do."""
+    root = psutil.Process(process.pid)
+    for each in [*root.children(recursive=True), root]:
+        with suppress(psutil.NoSuchProcess):
+            each.kill()
+
+
+@pytest.mark.parametrize("kill", [kill_the_group, kill_the_tree])
+def test_the_guardian_outlives_the_runs_whole_family_and_runs_the_command(
+    measuring, tmp_path, kill
+):
+    process, simulation = measuring(ON_FAILURE)
+    kill(process)
     _, errors = process.communicate()
     assert simulation.truth().energised == []
     assert "the run was killed; outputs, bias and heater are off" in errors
@@ -82,12 +98,11 @@ def test_the_guardian_outlives_the_whole_process_group_and_runs_the_command(meas
     assert sorted(p.name for p in tmp_path.iterdir()) == ["b.yaml", "p.yaml", "run.h5", "told"]
 
 
-@posix_only
 def test_a_hung_run_is_switched_off_and_stays_off_when_it_wakes(measuring, tmp_path):
-    process, simulation = measuring("hang_timeout: 5 s\n")
-    process.send_signal(signal.SIGSTOP)
-    assert becomes_true(lambda: not simulation.truth().energised)
-    process.send_signal(signal.SIGCONT)
+    process, simulation = measuring("hang_timeout: 5 s\n" + ON_FAILURE)
+    with frozen(process):
+        assert becomes_true((tmp_path / "told").exists)
+        assert simulation.truth().energised == []
     _, errors = process.communicate()
     assert "hung" in errors
     assert process.returncode != 0
@@ -119,8 +134,32 @@ def test_a_guardian_that_dies_is_noticed(tmp_path):
         job = Job(acquisition.parse_protocol(SLOW).content, bench, tmp_path / "run.h5", HEADER)
         with Guardian(job) as guardian:
             assert guardian.alive
-            guardian._process.kill()
+            guardian._send("what no guardian survives")
             assert becomes_true(lambda: not guardian.alive)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows has no fork")
+def test_a_forked_child_does_not_hide_the_death_of_its_parent(tmp_path):
+    script = """
+import os, sys
+from diodelab import acquisition
+from diodelab.acquisition.engine.recording import Recording
+
+def fork_and_die(*_):
+    if not os.fork():
+        sys.stdin.read()
+    os._exit(9)
+
+Recording.store = fork_and_die
+acquisition.run("p.yaml", "b.yaml", "run.h5")
+"""
+    with sim.serve("au-gaas") as simulation:
+        (tmp_path / "p.yaml").write_text(SLOW, encoding="utf-8")
+        (tmp_path / "b.yaml").write_text(simulation.bench_text, encoding="utf-8")
+        command = [sys.executable, "-c", script]
+        with subprocess.Popen(command, cwd=tmp_path, stdin=subprocess.PIPE) as process:
+            assert process.wait() == 9
+            assert becomes_true(lambda: not simulation.truth().energised)
 
 
 def test_the_lock_of_a_dead_process_is_not_in_the_way():

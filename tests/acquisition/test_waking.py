@@ -25,7 +25,7 @@ ON_A_BUS = [name for name, model in MODELS.items() if model.energises and hasatt
 @pytest.mark.parametrize("model", ON_A_BUS)
 def test_a_run_that_wakes_switches_nothing_on(rig, model, monkeypatch):
     step, others = next(USES[role] for role in MODELS[model].roles if role in USES)
-    monkeypatch.setattr(guardian, "_start_detached", ThreadGuardian)
+    monkeypatch.setattr(guardian, "start_detached", ThreadGuardian)
     write, on_after, worst = Link._write_bytes, [], None
 
     def watched(link, content, **options):

@@ -2,7 +2,10 @@
 
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGES = ("acquisition", "analysis", "app", "common", "drivers", "protocols", "runfile", "sim")
@@ -18,3 +21,19 @@ def start(*arguments, **options):
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     command = [*DIODELAB, *map(str, arguments)]
     return subprocess.Popen(command, encoding="utf-8", errors="replace", **pipes | options)
+
+
+@contextmanager
+def frozen(process):
+    """In a Windows venv, the Python that we start is only the launcher of another."""
+    root = psutil.Process(process.pid)
+    family = [root, *root.children()]
+    for each in family:
+        with suppress(psutil.NoSuchProcess):
+            each.suspend()
+    try:
+        yield
+    finally:
+        for each in family:
+            with suppress(psutil.NoSuchProcess):
+                each.resume()

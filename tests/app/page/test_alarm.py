@@ -1,16 +1,12 @@
 """The page says what may be on, whatever became of the run, the instruments or the server."""
 
 import json
-import signal
-import sys
 import time
-
-import pytest
 
 from diodelab import sim
 from diodelab.app.page import Page, status
 from diodelab.common import simulation_link
-from support.project import start
+from support.project import frozen, start
 
 ENDLESS = "iv: {from: 0.1 V, to: 0.25 V, points: 5000, delay: 1 s}"
 ON = "MAY STILL BE ON"
@@ -39,7 +35,6 @@ def test_the_alarm_outlasts_resume_and_a_restart_until_it_is_answered(folder, pr
         assert client.call("live")["alarms"] == []
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
 def test_a_frozen_bench_shows_and_the_server_lives_on(client, folder, protocol, monkeypatch):
     """The server is this very process, so a guardian that ended it would end the tests."""
     monkeypatch.setattr(status, "SILENT_SECONDS", 0.5)
@@ -53,12 +48,11 @@ def test_a_frozen_bench_shows_and_the_server_lives_on(client, folder, protocol, 
             text = protocol(ENDLESS, more="hang_timeout: 3 s\ncontact_check: false\n")
             client.call("start", text=text, bench="b.yaml")
             client.until(measuring)
-            bench.send_signal(signal.SIGSTOP)
-            view = client.until(lambda view: view["status"]["phase"] != "running")
-            assert "reply" in view["status"]["activity"]
-            client.until(lambda view: view["alarms"])
-            time.sleep(1.0)
-            bench.send_signal(signal.SIGCONT)
+            with frozen(bench):
+                view = client.until(lambda view: view["status"]["phase"] != "running")
+                assert "reply" in view["status"]["activity"]
+                client.until(lambda view: view["alarms"])
+                time.sleep(1.0)
             assert client.ending()["phase"] == "failed"
             client.until(lambda view: not view["alarms"])
         finally:
