@@ -3,28 +3,17 @@
 import time
 
 import pytest
+from freezes import ON_A_BUS, use_of
 from thread_guardian import ThreadGuardian, let_time_pass
 
 from diodelab.acquisition import RunFailedError
 from diodelab.acquisition.safety import guardian, guardian_process
-from diodelab.drivers.catalogue import MODELS
 from diodelab.drivers.link.adapter import Link
-
-VOLTS = "iv: {from: 0.05 V, to: 0.3 V, points: 6, compliance: 1 mA}"
-# For each role: a step that switches it on, and what it needs beside it.
-USES = {
-    "iv": (VOLTS, []),
-    "sourcing_ammeter": (VOLTS, []),
-    "current_source": ("iv: {from: 10 uA, to: 20 uA, points: 2}", ["keithley199"]),
-    "cv": ("cv: {from: -0.5 V, to: -1 V, points: 2, frequency: 1 MHz}", []),
-    "thermostat": ("{temperatures: 295.2 K, settle: {within: 1 K, for: 2 s}}", []),
-}
-ON_A_BUS = [name for name, model in MODELS.items() if model.energises and hasattr(model, "dialect")]
 
 
 @pytest.mark.parametrize("model", ON_A_BUS)
 def test_a_run_that_wakes_switches_nothing_on(rig, model, monkeypatch):
-    step, others = next(USES[role] for role in MODELS[model].roles if role in USES)
+    step, others = use_of(model)
     monkeypatch.setattr(guardian, "start_detached", ThreadGuardian)
     write, on_after, worst = Link._write_bytes, [], None
 
