@@ -37,6 +37,11 @@ def open_resource(address: str, *, vendor: bool) -> Any:
         raise
     except (ValueError, ImportError) as error:
         raise BackEndError(str(error).splitlines()[0]) from error
+    except Exception as error:
+        # All that pyvisa-py says of an instrument that is off, and on Windows of a wrong port too.
+        if str(error) == f"could not connect: {StatusCode.error_timeout}":
+            raise ConnectionRefusedError("nothing there accepts a connection") from error
+        raise
 
 
 def load_back_ends(vendor: bool) -> None:

@@ -166,7 +166,6 @@ def test_users_with_their_own_temporary_folders_share_the_locks(lab, before):
     assert ["in use by another run" in refusal for refusal in refusals] == [True]
 
 
-@posix_only
 def test_a_deleted_folder_is_written_again(lab):
     assert lab.run("folder deleted").status == 0
     with h5py.File(lab.file) as file:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from unittest.mock import Mock
 
 import pytest
+from pyvisa.constants import StatusCode
 
 from diodelab.acquisition.protocol.bench import connect, parse_bench
 from diodelab.drivers.errors import LinkError
@@ -80,8 +81,18 @@ def test_a_closed_connection_is_reported_as_such(form):
 def test_a_refused_port_is_reported_as_such(form):
     with socket.socket() as bound:
         bound.bind(("127.0.0.1", 0))
-        with link_to(bound.getsockname()[1], form) as link, pytest.raises(LinkError, match="smu: "):
+        refused = pytest.raises(LinkError, match=r"smu: .*(refused|accepts a|timed out)")
+        with link_to(bound.getsockname()[1], form) as link, refused:
             link.ask("X?")
+
+
+def test_a_connection_that_is_never_answered_is_reported_in_words(monkeypatch):
+    monkeypatch.setattr(
+        "pyvisa_py.tcpip.TCPIPSocketSession._connect", lambda _: StatusCode.error_timeout
+    )
+    monkeypatch.setattr("pyvisa_py.tcpip.TCPIPSocketSession.close", lambda _: None)
+    with link_to(1) as link, pytest.raises(LinkError, match="nothing there accepts a connection"):
+        link.ask("X?")
 
 
 @pytest.mark.parametrize("link", ["socket", "serial", "gpib"])

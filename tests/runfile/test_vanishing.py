@@ -12,7 +12,7 @@ from diodelab.runfile.reader import load_run
 from diodelab.runfile.writer import RunWriter, StorageError
 from support.runs import HEADER, append_all, iv_sweep, started
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows deletes no open file")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows deletes no open file")
 
 
 @pytest.fixture
@@ -37,7 +37,9 @@ def test_a_deleted_folder_is_written_again_at_the_end(writer):
     assert points(writer.path) == [20, 30]
 
 
-@pytest.mark.parametrize("pattern", ["*", "*.h5", "*.journal"])
+@pytest.mark.parametrize(
+    "pattern", ["*.h5", *(pytest.param(each, marks=posix_only) for each in ("*", "*.journal"))]
+)
 def test_deleted_files_come_back_while_the_run_goes_on(writer, pattern):
     files = list(writer.path.parent.glob(pattern))
     for path in files:
@@ -50,6 +52,7 @@ def test_deleted_files_come_back_while_the_run_goes_on(writer, pattern):
     assert points(writer.path) == [20, 30]
 
 
+@posix_only
 def test_a_folder_that_cannot_be_made_again_fails_and_the_data_go_elsewhere(writer):
     with writer._folding:
         shutil.rmtree(writer.path.parent)
@@ -61,6 +64,7 @@ def test_a_folder_that_cannot_be_made_again_fails_and_the_data_go_elsewhere(writ
     assert points(str(caught.value).rpartition(" is in ")[2]) == [20]
 
 
+@posix_only
 def test_a_new_run_of_the_same_name_is_not_overwritten(writer):
     with writer._folding:
         shutil.rmtree(writer.path.parent)
