@@ -1,5 +1,6 @@
 """What one device gave at one temperature, under one set of conditions."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +14,9 @@ from ..series.points import SAME_TEMPERATURE, same_temperatures
 
 _COMPARABLE = 5.0  # K: rooms differ by this much from day to day
 _FORWARD = 0.1  # V
+_APART = 4.0  # standard errors
+# Shares by which sweeps of one diode may differ anyway, with their window and a kelvin or two.
+_REPEATABLE = {"ideality": 0.02, "saturation_current": 0.3}
 _FROM_CV = {
     "doping": "doping",
     "built_in_voltage": "built_in_voltage",
@@ -50,6 +54,18 @@ class Entry(NamedTuple):
     @property
     def sweeps(self) -> list[CurveResult]:
         return [item for item in self.results if item.curve.kind == "iv" and len(item.curve)]
+
+    @property
+    def changed(self) -> bool:
+        """Whether a sweep that was passed over, at the same temperature, shows another diode."""
+        return any(
+            abs(ours.value - other.value)
+            > max(share * abs(ours.value), _APART * math.hypot(ours.stderr, other.stderr))
+            for item in self.sweeps
+            if abs((item.curve.temperature or 0) - (self.temperature or 0)) <= SAME_TEMPERATURE
+            for name, share in _REPEATABLE.items()
+            if (ours := self.values.get(name)) and (other := item.best.get(name))
+        )
 
     @property
     def was_tried(self) -> bool:

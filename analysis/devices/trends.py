@@ -199,6 +199,9 @@ def _trend(
     if len({entry.device.area for like in likes for entry in like}) > 1:
         message = "the devices differ in size, which alone changes currents and resistances"
         warnings.append(Notice("sizes_differ", message))
+    if changed := [f"{s.entry.name} at {_stage(name, s)}" for s in seen if s.entry.changed]:
+        message = f"the sweeps of {changed[0]} disagree, and only the most precise is used"
+        warnings.append(Notice("repeats_differ", f"{message}; has the diode changed in between?"))
     biases = (_leakage_bias(item.entry) for item in seen if "leakage_current" in item.entry.values)
     bias = next(biases, None)
     return Trend(

@@ -112,6 +112,13 @@ def test_a_trend_converts_units_and_holds_the_other_conditions():
     )
 
 
+@pytest.mark.parametrize(("after", "warned"), [(1.101, set()), (1.25, {"repeats_differ"})])
+def test_a_stage_that_does_not_come_back_as_it_was_is_pointed_out(after, warned):
+    stages = (("dark", 1.1), ("lamp", 1.4), ("dark", after))
+    (trend,) = assemble([diode("D1", n, variables={"light": word}) for word, n in stages]).trends
+    assert codes(trend) == warned
+
+
 def test_the_change_of_a_group_is_not_blurred_by_the_scatter_of_its_devices():
     results = chip(variables={"day": 0}) + chip(offset=0.002, variables={"day": 9})
     change = assemble(results).trends[0].changes["barrier_height"][1]
