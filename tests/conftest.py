@@ -1,8 +1,11 @@
+import os
 from pathlib import Path
 from uuid import uuid4
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+os.environ["MPLBACKEND"] = "Agg"  # on a PC with a screen, pyplot would open windows
 
 settings.register_profile(
     "seeded",

@@ -43,8 +43,8 @@ def _flat_current(side: Points, floor: float) -> int:
     expected = _exponent(voltage[:start], smooth[:start], tolerance)
     expected *= math.log(voltage[-1] / voltage[start])
     half = len(flat) // 2
-    growth = median(flat[-half:]) / median(flat[:half]) - 1
-    if not (expected > 3 * tolerance and growth < _STALLED * expected):
+    early, late = median(flat[:half]), median(flat[-half:])
+    if not (expected > 3 * tolerance and late - early < _STALLED * expected * early):
         return side.size
     # Most readings lie at the level; if they are few, all must, or chance could have done it.
     if len(flat) < 4:

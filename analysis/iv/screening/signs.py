@@ -45,8 +45,8 @@ def _dip(voltage: Array, size: Array, lowest: int, nearest: int) -> float | None
         # Under light the curve is flat, then falls ever faster into the dip, and climbs beyond.
         longer = max(arms, key=len)
         flat = [len(arm) < 2 or abs(arm[1] - arm[0]) < noise + 0.02 * arm[0] for arm in arms]
-        lone = min(map(len, arms)) < 2 and longer[0] - size[lowest] < longer[2] - longer[1]
-        if all(flat) or lone:
+        steep = len(longer) > 2 and longer[0] - size[lowest] >= longer[2] - longer[1]
+        if all(flat) or (min(map(len, arms)) < 2 and not steep):
             return None
     return _crossing(voltage, size, lowest)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from random_diodes import draw, spoilt
 
@@ -61,6 +61,8 @@ def test_results_do_not_depend_on_polarity(seed, signs):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=150)
+@example([(-3.9, -0.96), (-0.7, -0.36), (0.9, -0.2), (4.6, -0.65)], 0)  # a dip in four readings
+@example([(-1.38, -0.81), (0.44, -0.758), (1.09, -0.385), (1.33, -0.304), (4.03, -0.111)], 0)
 @given(st.lists(st.tuples(st.floats(-5, 5) | st.floats(), st.floats(-1, 1) | st.floats())), seeds)
 def test_any_numbers_give_a_result_fit_for_json(pairs, seed):
     voltage, current = np.array(pairs).reshape(-1, 2).T

@@ -15,9 +15,7 @@ def warmed():
 
 @pytest.fixture
 def pyplot():
-    import matplotlib
     from matplotlib import pyplot
 
-    matplotlib.use("Agg")
     yield pyplot
     pyplot.close("all")
