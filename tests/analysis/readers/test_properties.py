@@ -66,7 +66,9 @@ def as_bytes(table, rng):
     )
     lines = (separator.join(f"{quote}{cell}{quote}" for cell in row) for row in texts)
     end = rng.choice(["\n", "\r\n", "\r"])
-    text = end.join(lines) + rng.choice([end, ""])
+    *above, last = (style(row[-1]) for row in table if row and not isinstance(row[-1], str))
+    looks_cut = "e" not in last and all("e" in cell for cell in above)  # and is rightly left out
+    text = end.join(lines) + rng.choice([end, end * looks_cut])
     legacy = [] if "−" in text else ["cp1252", "mac_roman", "cp850"]
     return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", *legacy]))
 
