@@ -83,6 +83,11 @@ def is_determined(name: str, item: Parameter) -> bool:
     return not item.stderr > abs(item.value) * (1.0 if _LOGARITHMIC.search(name) else 0.5)
 
 
+def only_determined(best: dict[str, Parameter]) -> dict[str, Parameter]:
+    """Without the values that the data do not tell from zero."""
+    return {name: item for name, item in best.items() if is_determined(name, item)}
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """`data` are the points used, `excluded` those left out, `fit` and `guide` are lines."""
@@ -153,7 +158,7 @@ class CurveResult(Displayed):
     polarity: Literal[1, -1] = 1  # times the curve's voltage makes forward bias positive
 
     def __post_init__(self) -> None:
-        best = _determined(self.best)
+        best = only_determined(self.best)
         why = "not determined: its error is too large to tell it from zero"
         vars(self)["omitted"] = self.omitted | {name: why for name in self.best if name not in best}
         vars(self)["best"] = best
@@ -200,7 +205,7 @@ class SeriesResult(Displayed):
     against: ClassVar[str] = "temperature"  # what differs from curve to curve
 
     def __post_init__(self) -> None:
-        vars(self)["best"] = _determined(self.best)
+        vars(self)["best"] = only_determined(self.best)
 
     @property
     def conditions(self) -> dict[str, Condition]:
@@ -368,10 +373,6 @@ class Analysis(Displayed):
             "trends": [result.to_json() for result in self.trends],
             "errors": [{"source": item.source, "message": item.message} for item in self.errors],
         }
-
-
-def _determined(best: dict[str, Parameter]) -> dict[str, Parameter]:
-    return {name: item for name, item in best.items() if is_determined(name, item)}
 
 
 def _number(value: float | None) -> float | None:

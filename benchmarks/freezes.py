@@ -82,7 +82,9 @@ def freeze(model: str, folder: Path) -> str | None:
                 run.resume()
             if not comes_true(lambda: on() or run.poll() is not None):
                 return "the run went on"
-            return "IT CAME ON AGAIN" if on() else None if run.returncode else "exit status 0"
+            if on():
+                return "IT CAME ON AGAIN"
+            return None if run.returncode else "exit status 0"
         finally:
             if run.poll() is None:
                 run.kill()

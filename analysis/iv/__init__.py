@@ -8,7 +8,7 @@ import numpy as np
 from ..curve import Curve, Notice
 from ..estimates import Parameters
 from ..method import apply_all
-from ..results import CurveResult, MethodResult, Window, is_determined
+from ..results import CurveResult, MethodResult, Window, only_determined
 from .examination import examine
 from .fit.diagnosis import glitch_notice
 from .methods import (
@@ -105,8 +105,7 @@ def quick_estimate(curve: Curve) -> Parameters:
         study, _ = examine(curve)
         found = full_fit.determined(study.fit, study.sweep)[0] if study.fit else {}
         found |= photovoltaic.METHOD(study).parameters
-    found = with_stated_errors(found, curve)
-    return {name: item for name, item in found.items() if is_determined(name, item)}
+    return only_determined(with_stated_errors(found, curve))
 
 
 def forward_points(result: CurveResult) -> ForwardPoints | None:

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import suppress
 
 import httpx
@@ -14,7 +13,7 @@ import pytest
 
 from diodelab import sim
 from diodelab.acquisition import RunInterrupted, parse_bench
-from support.project import DIODELAB, start
+from support.project import DIODELAB, start, wait_for
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
 
@@ -28,13 +27,6 @@ steps:
   - iv: {{from: 0.2 V, to: 0.3 V, points: 5000, delay: 1 s}}
 """
 RUN = ["run", "p.yaml", "--bench", "b.yaml", "--out", "run.h5"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.fixture

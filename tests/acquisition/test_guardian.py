@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import kills
@@ -18,7 +17,7 @@ from diodelab.acquisition.safety.guardian import Guardian
 from diodelab.acquisition.safety.locks import reserved
 from diodelab.common.errors import InputError
 from diodelab.runfile.reader import load_run
-from support.project import frozen, start
+from support.project import frozen, start, wait_for
 from support.runs import HEADER
 
 TOUCH = [sys.executable, "-c", "open('told', 'w')"]
@@ -63,13 +62,6 @@ def measuring(tmp_path):
                 process.communicate()
 
 
-def becomes_true(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
-
-
 def kill_the_group(process):
     if sys.platform == "win32":
         pytest.skip("Windows kills no process group")
@@ -101,7 +93,7 @@ def test_the_guardian_outlives_the_runs_whole_family_and_runs_the_command(
 def test_a_hung_run_is_switched_off_and_stays_off_when_it_wakes(measuring, tmp_path):
     process, simulation = measuring("hang_timeout: 5 s\n" + ON_FAILURE)
     with frozen(process):
-        assert becomes_true((tmp_path / "told").exists)
+        wait_for((tmp_path / "told").exists, 60)
         assert simulation.truth().energised == []
     _, errors = process.communicate()
     assert "hung" in errors
@@ -135,7 +127,7 @@ def test_a_guardian_that_dies_is_noticed(tmp_path):
         with Guardian(job) as guardian:
             assert guardian.alive
             guardian._send("what no guardian survives")
-            assert becomes_true(lambda: not guardian.alive)
+            wait_for(lambda: not guardian.alive, 60)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows has no fork")
@@ -159,7 +151,7 @@ acquisition.run("p.yaml", "b.yaml", "run.h5")
         command = [sys.executable, "-c", script]
         with subprocess.Popen(command, cwd=tmp_path, stdin=subprocess.PIPE) as process:
             assert process.wait() == 9
-            assert becomes_true(lambda: not simulation.truth().energised)
+            wait_for(lambda: not simulation.truth().energised, 60)
 
 
 def test_the_lock_of_a_dead_process_is_not_in_the_way():

@@ -5,14 +5,13 @@ import json
 import re
 import subprocess
 import sys
-import time
 
 import pytest
 
 from diodelab import sim
 from diodelab.runfile.reader import load_run
 from diodelab.runfile.writer import RunWriter
-from support.project import start
+from support.project import start, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 
@@ -38,14 +37,6 @@ ctypes.windll.kernel32.GenerateConsoleCtrlEvent(0, 0)
 sys.exit(run.wait())
 """
 RUN = ["run", "p.yaml", "--bench", "b.yaml", "--out", "run.h5"]
-
-
-def eventually(find):
-    deadline = time.monotonic() + 90
-    while not (found := find()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return found
 
 
 @pytest.fixture
@@ -78,13 +69,13 @@ def test_the_guardian_of_a_killed_run_opens_a_window(lab, tmp_path):
     user32.FindWindowW.restype = ctypes.c_void_p
     with start(*RUN, cwd=tmp_path) as run:
         try:
-            eventually(lambda: lab.truth().energised)
+            wait_for(lambda: lab.truth().energised)
         finally:
             run.kill()
-        window = ctypes.c_void_p(eventually(lambda: user32.FindWindowW(None, "diodelab")))
+        window = ctypes.c_void_p(wait_for(lambda: user32.FindWindowW(None, "diodelab")))
         words = ctypes.create_unicode_buffer(500)
         try:
-            eventually(lambda: user32.GetDlgItemTextW(window, 0xFFFF, words, len(words)))
+            wait_for(lambda: user32.GetDlgItemTextW(window, 0xFFFF, words, len(words)))
         finally:
             user32.PostMessageW(window, WM_CLOSE, 0, 0)
     assert re.match("Night: the run was killed; .* are off", words.value)
@@ -100,7 +91,7 @@ def test_ctrl_c_in_a_console_is_an_interruption(lab, tmp_path, step):
     with subprocess.Popen(command, cwd=tmp_path, creationflags=flags, **pipes) as console:
         said = b""
         if step == SWEEP:
-            eventually(lambda: lab.truth().energised)
+            wait_for(lambda: lab.truth().energised)
         while step != SWEEP and b"Is it dark" not in said:
             said += console.stderr.read1() or pytest.fail(said.decode())
         said += console.communicate(b"\n")[1]

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -21,6 +22,14 @@ def start(*arguments, **options):
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     command = [*DIODELAB, *map(str, arguments)]
     return subprocess.Popen(command, encoding="utf-8", errors="replace", **pipes | options)
+
+
+def wait_for(find, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := find()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
 
 
 @contextmanager
